@@ -1,0 +1,1 @@
+"""The `nbib` command: argument handling and printing only."""

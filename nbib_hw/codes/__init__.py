@@ -1,0 +1,1 @@
+"""Fields, parity-check matrices, their file formats, construction and encoding."""

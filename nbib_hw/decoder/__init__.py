@@ -1,0 +1,1 @@
+"""What a designed decoder is: tables, node graphs, schedule, and its file."""

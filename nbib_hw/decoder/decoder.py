@@ -1,0 +1,77 @@
+"""A designed decoder, and what it makes of a batch of frames."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nbib_hw.codes.code import Code
+from nbib_hw.decoder.sampling import Sampling
+from nbib_hw.decoder.schedule import Schedule
+from nbib_hw.decoder.tables import Tables
+from nbib_hw.errors import InputError, require_range
+from nbib_hw.hints import Array
+
+MAX_ITERATIONS = 255
+
+
+@dataclass(frozen=True, eq=False)
+class Decoder:
+    """All that is needed to decode and to generate. `iterations` is the default limit."""
+
+    schedule: Schedule
+    sampling: Sampling
+    tables: Tables
+    iterations: int
+    design_ebn0_db: float
+
+    def __post_init__(self) -> None:
+        require_range("the iteration limit", self.iterations, 1, MAX_ITERATIONS)
+        if self.schedule.name not in self.tables.schedules:
+            raise InputError(
+                f"{self.tables.kind} tables do not work with a {self.schedule.name} schedule"
+            )
+
+    @property
+    def code(self) -> Code:
+        return self.schedule.code
+
+    def frame_settings(
+        self, frames: int, iterations: ArrayLike | None, early_stop: ArrayLike
+    ) -> tuple[Array, Array]:
+        """Each frame's iteration limit and early stop, from one value for all or one for each."""
+        limits = np.asarray(self.iterations if iterations is None else iterations)
+        stops = np.asarray(early_stop, dtype=bool)
+        for name, given in (("iteration limits", limits), ("early-stop flags", stops)):
+            if given.shape not in ((), (frames,)):
+                raise InputError(f"{name} of shape {given.shape} were given for {frames} frames")
+        for limit in np.unique(limits).tolist():
+            if not isinstance(limit, int):
+                raise InputError(f"the iteration limit must be an integer, not {limit}")
+            require_range("the iteration limit", limit, 1, MAX_ITERATIONS)
+        return np.full(frames, limits, dtype=np.int32), np.full(frames, stops)
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """`symbols` (frames, n); `ok`, set only on codewords; and the `iterations` begun on each."""
+
+    symbols: Array
+    ok: Array
+    iterations: Array
+
+    @classmethod
+    def blank(cls, frames: int, n: int) -> Self:
+        return cls(
+            np.zeros((frames, n), np.uint8), np.zeros(frames, bool), np.zeros(frames, np.int32)
+        )
+
+    @classmethod
+    def joined(cls, batches: Sequence[Self]) -> Self:
+        return cls(
+            np.concatenate([batch.symbols for batch in batches]),
+            np.concatenate([batch.ok for batch in batches]),
+            np.concatenate([batch.iterations for batch in batches]),
+        )

@@ -1,0 +1,1 @@
+"""Clustering, density evolution and the table designers."""

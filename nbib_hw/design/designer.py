@@ -1,0 +1,69 @@
+"""From a code to a decoder, with any kind of tables."""
+
+from nbib_hw.codes.code import Code
+from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
+from nbib_hw.decoder.kinds import kind_module
+from nbib_hw.decoder.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
+from nbib_hw.design.ensemble import Ensemble
+from nbib_hw.design.request import Request
+from nbib_hw.design.scheduling import plan_schedule
+from nbib_hw.errors import InputError, require_range
+
+MAX_ROW_DEGREE = 64
+MAX_COLUMN_DEGREE = 32
+
+
+def default_kind(q: int) -> str:
+    return "folded" if q <= 4 else "element"
+
+
+def size_options(kind: str) -> dict[str, str]:
+    """The sizes that a kind of tables takes, each with its help text."""
+    return kind_module("nbib_hw.design", kind).SIZES
+
+
+def design_decoder(
+    code: Code,
+    tables: str | None = None,
+    *,
+    schedule: str | None = None,
+    ebn0_db: float | None = None,
+    iterations: int = 40,
+    sample_bits: int = 5,
+    seed: int = 0,
+    **sizes: int,
+) -> Decoder:
+    """Design a decoder with `tables` of the kind "folded", "element" or "paper".
+
+    `sizes` are that kind's own options, such as `classes` or `element_bits`. Without `ebn0_db`
+    the design point follows from the decoding threshold. Equal arguments give equal decoders.
+    """
+    kind = tables or default_kind(code.field.q)
+    schedules = kind_module("nbib_hw.decoder", kind).TABLES.schedules
+    schedule = schedule or schedules[0]
+    if schedule not in schedules:
+        raise InputError(
+            f"{kind} tables need a {' or '.join(schedules)} schedule, not '{schedule}'"
+        )
+    for name in sizes.keys() - size_options(kind).keys():
+        raise InputError(f"{kind} tables have no option --{name.replace('_', '-')}")
+    require_range("the iteration limit", iterations, 1, MAX_ITERATIONS)
+    require_range("sample bits", sample_bits, MIN_SAMPLE_BITS, MAX_SAMPLE_BITS)
+    require_range("the seed", seed, 0, 2**63 - 1)
+    if ebn0_db is not None:
+        require_range("the design Eb/N0 in dB", ebn0_db, -5, 20)
+    _require_decodable(code)
+
+    flooding = schedule == "flooding"
+    request = Request(Ensemble.of(code), sample_bits, iterations, flooding, ebn0_db, seed)
+    design = kind_module("nbib_hw.design", kind).design(request, **sizes)
+    order = plan_schedule(code, flooding, seed)
+    return Decoder(order, design.sampling, design.tables, iterations, design.ebn0_db)
+
+
+def _require_decodable(code: Code) -> None:
+    code.require_unpunctured()
+    require_range("the largest row degree", int(code.row_degrees.max()), 2, MAX_ROW_DEGREE)
+    require_range("the largest column degree", int(code.column_degrees.max()), 1, MAX_COLUMN_DEGREE)
+    if code.k == 0:
+        raise InputError("the matrix has rank n, so the code carries no information")

@@ -1,0 +1,72 @@
+"""What a designer knows of a code, and the channel that it designs for."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import entr, ndtr
+
+from nbib_hw.codes.code import Code
+from nbib_hw.codes.field import Field
+from nbib_hw.decoder.sampling import Sampling
+from nbib_hw.decoder.tables import NodeShape
+from nbib_hw.hints import Array
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """The share of the edges that meet columns and rows of each degree, and the rate."""
+
+    field: Field
+    column_edges: dict[int, float]
+    row_edges: dict[int, float]
+    rate: float
+
+    @classmethod
+    def of(cls, code: Code) -> Self:
+        def shares(degrees: Array) -> dict[int, float]:
+            values, counts = np.unique(degrees, return_counts=True)
+            return dict(
+                zip(values.tolist(), (values * counts / degrees.sum()).tolist(), strict=True)
+            )
+
+        return cls(
+            code.field, shares(code.column_degrees), shares(code.row_degrees), code.k / code.n
+        )
+
+    @classmethod
+    def regular(cls, field: Field, dv: int, dc: int) -> Self:
+        return cls(field, {dv: 1.0}, {dc: 1.0}, 1 - dv / dc)
+
+    @property
+    def is_regular(self) -> bool:
+        return len(self.column_edges) == len(self.row_edges) == 1
+
+    def node_shape(self, sample_bits: int) -> NodeShape:
+        return NodeShape(
+            self.field, sample_bits, max(3, *self.row_edges), max(2, *self.column_edges)
+        )
+
+    def sigma(self, ebn0_db: float) -> float:
+        """The noise's standard deviation at unit amplitude."""
+        return float((2 * self.rate * 10 ** (ebn0_db / 10)) ** -0.5)
+
+
+def sample_likelihoods(sampling: Sampling, sigma: float) -> Array:
+    """p(sample | bit), of shape (2^w, 2), from the lowest sample to the highest."""
+    edges = np.arange(sampling.lowest + 1, sampling.highest + 1) * sampling.step
+    given_zero = np.diff(ndtr((edges - 1) / sigma), prepend=0, append=1).clip(1e-300)
+    return np.stack([given_zero, given_zero[::-1]], axis=1)
+
+
+def best_sampling(bits: int, sigma: float) -> Sampling:
+    """The uniform quantizer that keeps the most information, with a step of three digits."""
+
+    def equivocation(sampling: Sampling) -> float:
+        joint = sample_likelihoods(sampling, sigma) / 2
+        return float(entr(joint).sum() - entr(joint.sum(axis=1)).sum())
+
+    ranges = np.linspace(0.3, 1 + 3 * sigma, 120)
+    return min(
+        (Sampling(bits, float(f"{r / 2 ** (bits - 1):.3g}")) for r in ranges), key=equivocation
+    )

@@ -1,0 +1,1 @@
+"""Outside tools: Verilog export, simulators, conformance and synthesis."""

@@ -1,0 +1,1 @@
+"""Decoders in software: golden model, fast engine, baselines and error-rate runs."""

@@ -1,0 +1,1 @@
+"""The fast engine: the golden model's results from compiled code, many frames at a time."""

@@ -1,0 +1,108 @@
+"""Keeps a kernel's lanes full of frames, and applies the stop rule to them."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike
+
+from nbib_hw.decoder.decoder import Decoded, Decoder
+from nbib_hw.decoder.schedule import EMPTY, Schedule
+from nbib_hw.hints import Array
+from nbib_hw.model.engine.kernel import kernel_for
+
+_IDLE = -1
+
+
+class Engine:
+    """Decodes batch after batch with one decoder. Each thread needs an engine of its own."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder = decoder
+        self._kernel = kernel_for(decoder)
+        schedule, field = decoder.schedule, decoder.code.field
+        self._reach = _reach(schedule)
+        self._bit_products = field.multiply(schedule.weights[..., None], 1 << np.arange(field.bits))
+
+    def decode(
+        self, samples: Array, iterations: ArrayLike | None = None, early_stop: ArrayLike = True
+    ) -> Decoded:
+        """As `golden.decode`."""
+        decoder, kernel, code = self._decoder, self._kernel, self._decoder.code
+        limits, stops = decoder.frame_settings(len(samples), iterations, early_stop)
+        samples = samples.clip(decoder.sampling.lowest, decoder.sampling.highest).astype(np.int8)
+        samples = samples.reshape(len(samples), code.n, code.field.bits)
+        result = Decoded.blank(len(samples), code.n)
+
+        frame = np.full(kernel.lanes, _IDLE)
+        iteration = np.zeros(kernel.lanes, dtype=np.int32)
+        wait = np.zeros(kernel.lanes, dtype=np.int32)
+        word = np.zeros((code.n, kernel.lanes), dtype=np.uint8)
+        decisions = np.zeros((*decoder.schedule.edges.shape, kernel.lanes), dtype=np.uint8)
+        started = 0
+        while started < len(samples) or (frame != _IDLE).any():
+            free = np.flatnonzero(frame == _IDLE)[: len(samples) - started]
+            if len(free):
+                kernel.load(free, samples[started : started + len(free)])
+                frame[free] = np.arange(started, started + len(free))
+                iteration[free], wait[free] = 0, code.m
+                started += len(free)
+
+            kernel.sweep(np.minimum(iteration, decoder.tables.sets - 1), decisions)
+            iteration += 1
+            columns, stop = decoder.schedule.columns, stops[frame]
+            _follow(decisions, columns, self._bit_products, self._reach, stop, word, wait)
+
+            ended = (frame != _IDLE) & ((stop & (wait == 0)) | (iteration == limits[frame]))
+            result.symbols[frame[ended]] = word.T[ended]
+            result.ok[frame[ended]] = wait[ended] == 0
+            result.iterations[frame[ended]] = iteration[ended]
+            frame[ended] = _IDLE
+        return result
+
+
+def _reach(schedule: Schedule) -> Array:
+    """For each slot, the rows that pass until all other rows of its symbol have had a visit."""
+    rows, width = schedule.edges.shape
+    previous = schedule.others[..., -1]
+    ahead = (previous // width - np.arange(rows)[:, None]) % rows
+    return np.where(previous == EMPTY, 0, ahead).astype(np.int32)
+
+
+@njit(cache=True, nogil=True)
+def _follow(
+    decisions: Array,
+    columns: Array,
+    bit_products: Array,
+    reach: Array,
+    early_stop: Array,
+    word: Array,
+    wait: Array,
+) -> None:
+    """The stop rule as a countdown: `wait` is the number of rows until all can be verified."""
+    rows, width, lanes = decisions.shape
+    syndrome = np.empty(lanes, dtype=np.uint8)
+    running = np.empty(lanes, dtype=np.uint8)
+    for row in range(rows):
+        for lane in range(lanes):
+            running[lane] = np.uint8(wait[lane] > 0) | np.uint8(not early_stop[lane])
+            wait[lane] = max(np.int32(wait[lane] - 1), np.int32(0))
+            syndrome[lane] = 0
+        for slot in range(width):
+            if columns[row, slot] == EMPTY:
+                continue
+            latest, held, rows_left = (
+                decisions[row, slot],
+                word[columns[row, slot]],
+                reach[row, slot],
+            )
+            for bit in range(bit_products.shape[2]):
+                mask, product = np.uint8(1 << bit), bit_products[row, slot, bit]
+                for lane in range(lanes):
+                    syndrome[lane] ^= product if latest[lane] & mask else np.uint8(0)
+            for lane in range(lanes):
+                new, old = latest[lane], held[lane]
+                changed = (new != old) & (running[lane] != 0)
+                held[lane] = new if changed else old
+                wait[lane] = max(wait[lane], rows_left if changed else np.int32(0))
+        for lane in range(lanes):
+            if (syndrome[lane] != 0) & (running[lane] != 0):
+                wait[lane] = rows
