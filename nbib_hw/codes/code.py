@@ -52,5 +52,5 @@ class Code:
     def require_unpunctured(self) -> None:
         if self.punctured:
             raise InputError(
-                f"{len(self.punctured)} columns are punctured, and punctured codes are not supported"
+                f"{len(self.punctured)} columns are punctured, which is not supported"
             )

@@ -55,7 +55,7 @@ class Field:
 
     @cached_property
     def powers(self) -> Array:
-        """α^0 to α^(q−2) for the smallest primitive α, which is x if the polynomial is primitive."""
+        """α^0 to α^(q−2) for the smallest primitive α: x, if the polynomial is primitive."""
         return next(
             powers
             for powers in map(self._powers_of, range(1, self.q))

@@ -9,7 +9,7 @@ from nbib_hw.hints import Array
 
 
 class Nodes(Protocol):
-    """Operations on arrays of messages with any leading axes. `table_set` is below `Tables.sets`."""
+    """Operations on messages with any leading axes. `table_set` is below `Tables.sets`."""
 
     @property
     def erasure(self) -> Array:
