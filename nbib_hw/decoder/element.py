@@ -7,6 +7,7 @@ normalisation: the best symbols add, and the grades combine among themselves.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -18,6 +19,7 @@ from nbib_hw.hints import Array
 MIN_ELEMENT_BITS = 2
 MAX_ELEMENT_BITS = 5
 COST_LIMIT = 256
+LEVEL_LIMIT = 128  # so that the sum of two levels is a byte
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +29,10 @@ class ElementTables(Tables):
     `sample_costs[a]`: the cost of contradicting a sample s, with a = s, or ~s if s is negative.
     `costs[g]`: the cost for which a check's grade g stands. Grade 0 costs nothing.
     `thresholds`: a variable node's cost has as its grade the number of these that it reaches.
-    `pair[g, h]`: the grade of two deviations taken together; symmetric and monotone. The top
-    grade absorbs, so a message of top grades is a certain symbol.
+    `levels[g]`, `pair_thresholds`: these define `pair`, in a finer unit of their own.
     `overrule[g, h]`: 1 if the check's best symbol wins the decision, where the variable node
-    gives that symbol grade g, and the check gives the variable node's best grade h.
+    gives that symbol grade g, and the check gives the variable node's best grade h. It never
+    falls as h rises.
     """
 
     kind = "element"
@@ -38,8 +40,18 @@ class ElementTables(Tables):
     sample_costs: Array
     costs: Array
     thresholds: Array
-    pair: Array
+    levels: Array
+    pair_thresholds: Array
     overrule: Array
+
+    @cached_property
+    def pair(self) -> Array:
+        """`pair[g, h]` grades two deviations taken together, by the sum of their levels.
+
+        The top grade absorbs, so a message of top grades is a certain symbol.
+        """
+        sums = self.levels.astype(int)[:, None] + self.levels.astype(int)
+        return np.searchsorted(self.pair_thresholds, sums, "right").astype(np.uint8)
 
     @property
     def grades(self) -> int:
@@ -63,7 +75,7 @@ class ElementTables(Tables):
         return {"element_bits": self.element_bits}
 
     def to_arrays(self) -> dict[str, Array]:
-        names = ("sample_costs", "costs", "thresholds", "pair", "overrule")
+        names = ("sample_costs", "costs", "thresholds", "levels", "pair_thresholds", "overrule")
         return {name: getattr(self, name).astype(np.uint8) for name in names}
 
     @classmethod
@@ -77,14 +89,18 @@ class ElementTables(Tables):
             checked_array(arrays, "sample_costs", (1 << shape.sample_bits - 1,), COST_LIMIT),
             costs,
             checked_array(arrays, "thresholds", (grades - 1,), COST_LIMIT, lowest=1),
-            checked_array(arrays, "pair", (grades, grades), grades),
+            checked_array(arrays, "levels", (grades,), LEVEL_LIMIT),
+            checked_array(arrays, "pair_thresholds", (grades - 1,), 2 * LEVEL_LIMIT),
             checked_array(arrays, "overrule", (grades, grades), 2),
         )
-        pair = tables.pair.astype(int)
-        if costs[0] or (np.diff(tables.thresholds.astype(int)) < 0).any():
-            raise InputError("the costs do not start at 0, or the thresholds do not rise")
-        if (pair != pair.T).any() or (np.diff(pair) < 0).any() or pair[0, -1] != grades - 1:
-            raise InputError("the pair table is not symmetric and monotone")
+        if costs[0]:
+            raise InputError("grade 0 has a cost")
+        least_rises = {"thresholds": 0, "levels": 1, "pair_thresholds": 0, "overrule": 0}
+        for name, least_rise in least_rises.items():
+            if np.diff(arrays[name].astype(int)).min() < least_rise:
+                raise InputError(f"the array '{name}' does not rise")
+        if tables.pair[0, -1] != grades - 1:
+            raise InputError("the top grade does not absorb the others")
         return tables
 
 
