@@ -43,7 +43,10 @@ class ChannelNode(wiring.Component):
 
 
 class VariableNode(wiring.Component):
-    """Combines `channel` with the other checks' messages, newest last, into `to_check`."""
+    """Combines `channel` with the other checks' messages, newest last, into `to_check`.
+
+    `valid` is as for the check node.
+    """
 
     latency: int
 
@@ -51,6 +54,7 @@ class VariableNode(wiring.Component):
         others = ArrayLayout(widths.from_check, tables.shape.column_width - 1)
         super().__init__(
             {
+                "valid": In(1),
                 "table_set": In(range(tables.sets)),
                 "channel": In(ArrayLayout(widths.channel, lanes)),
                 "from_checks": In(ArrayLayout(others, lanes)),

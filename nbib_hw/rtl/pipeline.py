@@ -59,6 +59,11 @@ def delay_spaced(m: Module, value: Any, clocks: int, valid: Value, spacing: int)
     return value
 
 
+def equals(value: Value, constant: int) -> Value:
+    """`value == constant`, in a form whose Verilog has no width mismatch for lint to find."""
+    return (value ^ Const(~constant, len(value))).all()
+
+
 def select(index: Value, choices: Sequence[Any]) -> Any:
     """`choices[index]` as a tree of multiplexers. An index past the end gives one of them."""
     level = [Value.cast(choice) for choice in choices]

@@ -1,0 +1,112 @@
+"""Stream buffers. Each takes and gives one word on every clock."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal, Value
+from amaranth.hdl import Shape, ShapeLike
+from amaranth.lib import fifo, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from nbib_hw.rtl.memory import Ram
+from nbib_hw.rtl.pipeline import delay_strobe
+
+
+class RegisterSlice(wiring.Component):
+    """Cuts every combinational path between two streams, at one clock of latency."""
+
+    def __init__(self, payload: ShapeLike) -> None:
+        super().__init__({"i": In(stream.Signature(payload)), "o": Out(stream.Signature(payload))})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        incoming = Value.cast(self.i.payload)
+        front, spare = (Signal(len(incoming), name=n, reset_less=True) for n in ("front", "spare"))
+        spare_full = Signal()
+        moving = self.o.ready | ~self.o.valid
+        waiting = spare_full | (self.i.valid & self.i.ready)
+        with m.If(moving):
+            m.d.sync += [front.eq(Mux(spare_full, spare, incoming)), self.o.valid.eq(waiting)]
+        with m.If(~spare_full):
+            m.d.sync += spare.eq(incoming)
+        m.d.sync += [spare_full.eq(waiting & ~moving), self.i.ready.eq(~waiting | moving)]
+        m.d.comb += self.o.payload.eq(front)
+        return m
+
+
+class Landing(wiring.Component):
+    """Ends a pipeline that cannot stall in a stream that can.
+
+    Raise `request` only while there is `room`, and present its `payload` `clocks` later.
+    """
+
+    latency = 2
+    _DEPTH = 16
+
+    def __init__(self, payload: ShapeLike, clocks: int) -> None:
+        self._clocks = clocks
+        super().__init__(
+            {
+                "room": Out(1),
+                "request": In(1),
+                "payload": In(payload),
+                "o": Out(stream.Signature(payload)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        payload = Value.cast(self.payload)
+        m.submodules.words = words = fifo.SyncFIFOBuffered(
+            width=len(payload), depth=self._DEPTH + 1
+        )
+        promised = Signal(range(2 * self._DEPTH))
+        taken = Signal()
+        m.d.sync += [
+            taken.eq(self.o.valid & self.o.ready),
+            promised.eq(promised + self.request - taken),
+        ]
+        m.d.comb += [
+            self.room.eq(~promised[-1]),
+            words.w_en.eq(delay_strobe(m, self.request, self._clocks)),
+            words.w_data.eq(payload),
+            self.o.valid.eq(words.r_rdy),
+            self.o.payload.eq(words.r_data),
+            words.r_en.eq(self.o.ready),
+        ]
+        return m
+
+
+class Queue(wiring.Component):
+    """A FIFO of 2^`depth_bits` words in block RAM."""
+
+    latency = 2 + Ram.latency + Landing.latency
+
+    def __init__(self, payload: ShapeLike, depth_bits: int) -> None:
+        self._payload, self._depth_bits = payload, depth_bits
+        super().__init__({"i": In(stream.Signature(payload)), "o": Out(stream.Signature(payload))})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.ram = ram = Ram(1 << self._depth_bits, Shape.cast(self._payload).width)
+        m.submodules.landing = landing = Landing(self._payload, Ram.latency)
+        written, read = (Signal(self._depth_bits, name=n) for n in ("written", "read"))
+        level = Signal(self._depth_bits + 1)
+        readable = Signal()
+        push, pop = self.i.valid & self.i.ready, readable & landing.room
+        m.d.sync += [
+            written.eq(written + push),
+            read.eq(read + pop),
+            level.eq(level + push - pop),
+            readable.eq(level[1:].any() | (level[0] & ~pop)),
+        ]
+        m.d.comb += [
+            self.i.ready.eq(~level[-1]),
+            ram.write_enable.eq(push),
+            ram.write_address.eq(written),
+            ram.write_data.eq(self.i.payload),
+            ram.read_address.eq(read),
+            landing.request.eq(pop),
+            landing.payload.eq(ram.read_data),
+        ]
+        wiring.connect(m, landing.o, wiring.flipped(self.o))
+        return m

@@ -1,0 +1,172 @@
+"""The channel and variable nodes for element tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Const, Module, Mux, Value
+from amaranth.lib import wiring
+from amaranth.lib.data import ArrayLayout, StructLayout
+from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
+
+from nbib_hw.decoder.element import ElementTables
+from nbib_hw.hints import Array
+from nbib_hw.rtl.element.message import all_grades, message_layout, widths
+from nbib_hw.rtl.element.sharing import Lanes
+from nbib_hw.rtl.nodes import ChannelNode, VariableNode
+from nbib_hw.rtl.pipeline import delay, lookup, register, select
+
+
+class ElementChannelNode(ChannelNode):
+    """Keeps each sample, as a magnitude and a sign."""
+
+    latency = 1
+
+    def __init__(self, tables: ElementTables) -> None:
+        super().__init__(tables, widths(tables))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        folded = Cat(Cat(Mux(s[-1], ~s[:-1], s[:-1]), s[-1]) for s in self.samples)
+        m.d.comb += self.channel.eq(register(m, folded, "channel"))
+        return m
+
+
+class ElementVariableNode(VariableNode):
+    """Adds the costs of each symbol value, subtracts the least sum, and grades what is left."""
+
+    def __init__(self, tables: ElementTables, lanes: int = 1, clocks_per_row: int = 1) -> None:
+        self._tables, self._lanes = tables, Lanes(lanes, clocks_per_row)
+        self.latency = _Sum.latency_for(tables) + self._lanes.added_latency
+        super().__init__(tables, widths(tables), lanes)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        operands = [Cat(lane) for lane in zip(self.channel, self.from_checks, strict=True)]
+        results = self._lanes.apply(
+            m, platform, "variable_sum", lambda: _Sum(self._tables), operands, self.valid
+        )
+        m.d.comb += self.to_check.eq(Cat(results))
+        return m
+
+
+class _Sum(wiring.Component):
+    """One lane. Costs are indexed by the difference from the channel's hard decision, which makes
+    the channel's own a fixed sum of its bits' costs."""
+
+    def __init__(self, tables: ElementTables) -> None:
+        self._tables, shape = tables, tables.shape
+        message = message_layout(tables)
+        sample = StructLayout({"magnitude": shape.sample_bits - 1, "sign": 1})
+        operand = {
+            "samples": ArrayLayout(sample, shape.field.bits),
+            "messages": ArrayLayout(message, shape.column_width - 1),
+        }
+        super().__init__({"operand": In(StructLayout(operand)), "result": Out(message)})
+        most = shape.field.bits * int(tables.sample_costs.max())
+        self._sum_bits = max(
+            1, most + (shape.column_width - 1) * int(tables.costs.max())
+        ).bit_length()
+
+    @staticmethod
+    def latency_for(tables: ElementTables) -> int:
+        bits = tables.shape.field.bits
+        return _Sum._messages_ready(tables) + 1 + bits + 2 + _translation_latency(bits)
+
+    @staticmethod
+    def _messages_ready(tables: ElementTables) -> int:
+        shape = tables.shape
+        return _translation_latency(shape.field.bits) + 1 + ceil_log2(shape.column_width - 1)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        tables, bits = self._tables, self._tables.shape.field.bits
+        samples, messages = self.operand.samples, self.operand.messages
+        hard = Cat(sample.sign for sample in samples)
+
+        vectors = [
+            [
+                _cost(m, tables.costs, grade)
+                for grade in _translate(m, all_grades(one), hard ^ one.best)
+            ]
+            for one in messages
+        ]
+        while len(vectors) > 1:
+            vectors = [
+                [self._add(m, terms) for terms in zip(*vectors[i : i + 2], strict=True)]
+                for i in range(0, len(vectors), 2)
+            ]
+        wait = self._messages_ready(tables) - 1 - ceil_log2(bits)
+        channel = self._channel_costs(m, [delay(m, sample.magnitude, wait) for sample in samples])
+        totals = [self._add(m, terms) for terms in zip(vectors[0], channel, strict=True)]
+
+        least, where = _minimum(m, totals)
+        grades = [self._grade(m, delay(m, total, bits), least) for total in totals]
+        where = delay(m, where, 2)
+        best = delay(m, hard, self.latency_for(tables) - _translation_latency(bits)) ^ where
+        m.d.comb += [
+            self.result.best.eq(delay(m, best, _translation_latency(bits))),
+            self.result.grades.eq(Cat(_translate(m, grades, where)[1:])),
+        ]
+        return m
+
+    def _channel_costs(self, m: Module, magnitudes: Sequence[Value]) -> list[Value]:
+        vectors = [[Const(0, 0), _cost(m, self._tables.sample_costs, size)] for size in magnitudes]
+        while len(vectors) > 1:
+            halves = [[*vectors[i : i + 2], [Const(0, 0)]][:2] for i in range(0, len(vectors), 2)]
+            vectors = [[self._add(m, (a, b)) for b in high for a in low] for low, high in halves]
+        return vectors[0]
+
+    def _add(self, m: Module, terms: Sequence[Value]) -> Value:
+        """A term with no bits is a cost that is always zero."""
+        present = [term for term in terms if len(term)]
+        if not present:
+            return Const(0, 0)
+        return register(m, sum(present[1:], present[0])[: self._sum_bits], "cost")
+
+    def _grade(self, m: Module, total: Value, least: Value) -> Value:
+        tables = self._tables
+        excess = register(m, (total - least)[: self._sum_bits], "excess")
+        low = int(tables.thresholds[-1]).bit_length()
+        table = np.searchsorted(tables.thresholds, np.arange(1 << low), "right")
+        grade = lookup(table, excess[:low], tables.element_bits)
+        if low < len(excess):
+            grade |= excess[low:].any().replicate(len(grade))
+        return register(m, grade, "grade")
+
+
+def _cost(m: Module, table: Array, index: Value) -> Value:
+    return register(m, lookup(table, index, max(1, int(table.max()).bit_length())), "cost")
+
+
+def _translation_latency(bits: int) -> int:
+    return (bits + 1) // 2
+
+
+def _translate(m: Module, vector: Sequence[Value], offset: Value) -> list[Value]:
+    """`vector[x ^ offset]` at each x, two bits of the offset on each clock."""
+    result = list(vector)
+    for low in range(0, len(offset), 2):
+        digit = delay(m, offset[low : low + 2], low // 2)
+        result = [
+            register(
+                m, select(digit, [result[x ^ d << low] for d in range(1 << len(digit))]), "moved"
+            )
+            for x in range(len(result))
+        ]
+    return result
+
+
+def _minimum(m: Module, values: Sequence[Value]) -> tuple[Value, Value]:
+    """The least value and its first index, one round of a tournament on each clock."""
+    players: list[tuple[Value, Value]] = [(value, Const(0, 0)) for value in values]
+    while len(players) > 1:
+        winners = []
+        for (a, a_index), (b, b_index) in zip(players[::2], players[1::2], strict=True):
+            width = max(len(a), len(b))
+            second = (b - a)[width]
+            index = Cat(Mux(second, b_index, a_index), second) if len(a_index) else second
+            winners.append((register(m, Mux(second, b, a), "least"), register(m, index, "where")))
+        players = winners
+    return players[0]
