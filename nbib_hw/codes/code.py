@@ -3,9 +3,13 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
+from scipy import sparse
 
+from nbib_hw.codes.elimination import Elimination, eliminate
+from nbib_hw.codes.entries import Entries, require_pattern
 from nbib_hw.codes.field import Field
 from nbib_hw.errors import InputError
 from nbib_hw.hints import Array
@@ -13,7 +17,10 @@ from nbib_hw.hints import Array
 
 @dataclass(frozen=True, eq=False)
 class Code:
-    """The m × n matrix H with `H[rows[e], columns[e]] = values[e]`, sorted by row, then column."""
+    """The m × n matrix H with `H[rows[e], columns[e]] = values[e]`, sorted by row, then column.
+
+    Rows may depend on one another. `punctured` lists the columns that are not sent.
+    """
 
     field: Field
     n: int
@@ -24,9 +31,56 @@ class Code:
     punctured: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        order = np.lexsort((self.columns, self.rows))
-        for name, dtype in (("rows", np.int32), ("columns", np.int32), ("values", np.uint8)):
-            object.__setattr__(self, name, np.asarray(getattr(self, name))[order].astype(dtype))
+        rows, columns, values = map(np.asarray, (self.rows, self.columns, self.values))
+        require_pattern(self.n, self.m, rows, columns)
+        if values.shape != rows.shape or values.dtype.kind not in "iu":
+            raise InputError("the values must be integers, one for each edge")
+        if values.min() < 1 or values.max() >= self.field.q:
+            raise InputError(f"a value is out of range: edges take 1 to {self.field.q - 1}")
+        if not all(0 <= column < self.n for column in self.punctured):
+            raise InputError("a punctured column is out of range")
+
+        order = np.lexsort((columns, rows))
+        for name, value in {
+            "n": int(self.n),
+            "m": int(self.m),
+            "rows": rows[order].astype(np.int32),
+            "columns": columns[order].astype(np.int32),
+            "values": values[order].astype(np.uint8),
+        }.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: Any,
+        q: int | None = None,
+        *,
+        coefficients: str | None = None,
+        polynomial: int | None = None,
+    ) -> Self:
+        """The code of a numpy or scipy.sparse matrix.
+
+        Entries are field elements with 0 for no edge, or exponents with −1 for no edge. Without
+        `q` the field is inferred, unless the entries leave it in doubt.
+        """
+        entries = Entries.of_matrix(matrix, coefficients)
+        meaning = entries.interpret(q, coefficients, polynomial)
+        return cls(
+            meaning.field, entries.n, entries.m, entries.rows, entries.columns, meaning.values
+        )
+
+    def to_matrix(self) -> sparse.csr_array:
+        return sparse.csr_array((self.values, (self.rows, self.columns)), shape=(self.m, self.n))
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        return eliminate(self.field, self.to_matrix())
+
+    @property
+    def k(self) -> int:
+        """The number of information symbols: n less the rank of H."""
+        return len(self.elimination.information)
 
     @cached_property
     def column_degrees(self) -> Array:
@@ -49,8 +103,13 @@ class Code:
         starts = np.cumsum(self.row_degrees) - self.row_degrees
         return np.bitwise_xor.reduceat(terms, starts, axis=-1)
 
+    def require_information(self) -> None:
+        if self.k == 0:
+            raise InputError("the matrix has rank n, so the code carries no information")
+
     def require_unpunctured(self) -> None:
         if self.punctured:
             raise InputError(
-                f"{len(self.punctured)} columns are punctured, which is not supported"
+                f"{len(self.punctured)} of its {self.n} columns are punctured, "
+                "and decoding punctured codes is not supported"
             )

@@ -1,0 +1,117 @@
+"""`nbib info`."""
+
+import argparse
+import json
+from typing import Any
+
+import numpy as np
+
+from nbib_hw.cli.matrix_options import add_matrix_options, open_matrix, read_decoder
+from nbib_hw.codes.code import Code
+from nbib_hw.codes.encoder import information_positions
+from nbib_hw.codes.girth import girth
+from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.decoder.file import is_decoder_file
+from nbib_hw.errors import blaming
+from nbib_hw.hints import Array
+
+_SHOWN_RANGES = 6
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("matrix", metavar="H|DEC.npz", help="a matrix, a decoder or gf4-816")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_matrix_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    with blaming(args.matrix):
+        if is_decoder_file(args.matrix):
+            decoder = read_decoder(args.matrix, args)
+            origin = {"format": "decoder", "coefficients": "poly"}
+            facts = origin | _code_facts(decoder.code) | _decoder_facts(decoder)
+        else:
+            matrix = open_matrix(args.matrix, args)
+            facts = {
+                "format": matrix.format,
+                "coefficients": matrix.coefficients,
+                "coefficients_reason": matrix.reason,
+                "q_inferred": matrix.q_inferred,
+            } | _code_facts(matrix.code)
+    print(json.dumps(facts) if args.json else _table(facts))
+
+
+def _code_facts(code: Code) -> dict[str, Any]:
+    return {
+        "q": code.field.q,
+        "polynomial": code.field.polynomial,
+        "n": code.n,
+        "m": code.m,
+        "k": code.k,
+        "rate": code.k / (code.n - len(code.punctured) or code.n),
+        "edges": len(code.values),
+        "column_degrees": _counts(code.column_degrees),
+        "row_degrees": _counts(code.row_degrees),
+        "girth": girth(code),
+        "digest": code.digest,
+        "punctured": list(code.punctured),
+        "information_positions": information_positions(code).tolist(),
+    }
+
+
+def _decoder_facts(decoder: Decoder) -> dict[str, Any]:
+    return {
+        "tables": decoder.tables.kind,
+        **{name: int(size) for name, size in decoder.tables.parameters().items()},
+        "table_bytes": int(decoder.tables.table_bytes),
+        "message_bits": int(decoder.tables.message_bits),
+        "schedule": decoder.schedule.name,
+        "iterations": decoder.iterations,
+        "sample_bits": decoder.sampling.bits,
+        "sample_step": decoder.sampling.step,
+        "design_ebn0_db": decoder.design_ebn0_db,
+    }
+
+
+def _counts(degrees: Array) -> dict[int, int]:
+    values, counts = np.unique(degrees, return_counts=True)
+    return dict(zip(values.tolist(), counts.tolist(), strict=True))
+
+
+def _table(facts: dict[str, Any]) -> str:
+    shown = dict(facts)
+    if reason := shown.pop("coefficients_reason", None):
+        shown["coefficients"] += f" ({reason})"
+    if shown.pop("q_inferred", False):
+        shown["q"] = f"{facts['q']} (not stored; inferred from the entries, and --field overrides)"
+    shown["polynomial"] = f"{facts['polynomial']} ({_terms(facts['polynomial'])})"
+    shown["girth"] = facts["girth"] or "infinite"
+    if not facts["punctured"]:
+        del shown["punctured"]
+    width = max(map(len, shown))
+    return "\n".join(f"{name:<{width}}  {_text(value)}" for name, value in shown.items())
+
+
+def _text(value: Any) -> str:
+    match value:
+        case dict():
+            return ", ".join(f"{count} of degree {degree}" for degree, count in value.items())
+        case list():
+            return _ranges(value)
+        case float():
+            return f"{value:.4g}"
+    return str(value)
+
+
+def _terms(polynomial: int) -> str:
+    powers = [i for i in reversed(range(polynomial.bit_length())) if polynomial >> i & 1]
+    return " + ".join({0: "1", 1: "x"}.get(power, f"x^{power}") for power in powers)
+
+
+def _ranges(columns: list[int]) -> str:
+    if not columns:
+        return "none"
+    runs = np.split(np.array(columns), np.flatnonzero(np.diff(columns) > 1) + 1)
+    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:_SHOWN_RANGES]]
+    rest = ", ... (--json lists all)" if len(runs) > _SHOWN_RANGES else ""
+    return f"{len(columns)} columns: {', '.join(texts)}{rest}"

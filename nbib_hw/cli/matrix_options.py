@@ -1,0 +1,73 @@
+"""The options of every command that reads a matrix."""
+
+import argparse
+import sys
+
+from nbib_hw.codes.code import Code
+from nbib_hw.codes.conventions import CONVENTIONS
+from nbib_hw.codes.reading import FORMATS, MatrixFile, read_matrix_file
+from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.decoder.file import is_decoder_file, load_decoder
+from nbib_hw.errors import InputError
+from nbib_hw.hints import AnyPath
+
+
+def add_matrix_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the matrix (needed only where content leaves doubt)")
+    group.add_argument("--field", type=int, metavar="Q", help="the q of GF(q)")
+    group.add_argument(
+        "--coefficients",
+        choices=CONVENTIONS,
+        help="a stored v is a polynomial's bits, alpha^v or alpha^(v-1)",
+    )
+    group.add_argument("--format", choices=FORMATS, metavar="F", help=", ".join(FORMATS))
+    group.add_argument(
+        "--polynomial",
+        type=polynomial,
+        metavar="P",
+        help="the field's polynomial as an integer: 19, 0x13 or 0b10011 for x^4 + x + 1",
+    )
+
+
+def polynomial(text: str) -> int:
+    value = int(text, 0)
+    if value < 2:
+        raise ValueError(text)
+    return value
+
+
+def open_matrix(path: AnyPath, args: argparse.Namespace) -> MatrixFile:
+    return read_matrix_file(path, args.field, args.coefficients, args.format, args.polynomial)
+
+
+def read_matrix(path: AnyPath, args: argparse.Namespace) -> Code:
+    matrix = open_matrix(path, args)
+    if matrix.q_inferred and matrix.code.field.q > 2:
+        note(f"{path}: q is not stored; took GF({matrix.code.field.q}) from the entries (--field)")
+    return matrix.code
+
+
+def read_decoder(path: AnyPath, args: argparse.Namespace) -> Decoder:
+    """Load a decoder file, which no matrix option may contradict."""
+    decoder = load_decoder(path)
+    field = decoder.code.field
+    stored = {"field": field.q, "polynomial": field.polynomial, "coefficients": "poly"}
+    for option, value in stored.items():
+        if (given := getattr(args, option)) not in (None, value):
+            raise InputError(f"{path}: --{option} {given} contradicts the decoder's {value}")
+    if args.format:
+        raise InputError(f"{path}: --format is for matrix files, and this is a decoder")
+    return decoder
+
+
+def read_matrix_or_decoder(path: AnyPath, args: argparse.Namespace) -> Code | Decoder:
+    return read_decoder(path, args) if is_decoder_file(path) else read_matrix(path, args)
+
+
+def read_code_of(path: AnyPath, args: argparse.Namespace) -> Code:
+    source = read_matrix_or_decoder(path, args)
+    return source.code if isinstance(source, Decoder) else source
+
+
+def note(message: str) -> None:
+    print(f"note: {message}", file=sys.stderr)

@@ -1,0 +1,119 @@
+"""Lines of numbers from text, however an editor, a spreadsheet or a script has saved them."""
+
+import codecs
+import io
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from nbib_hw.codes.checks import excerpt
+from nbib_hw.errors import InputError
+from nbib_hw.hints import Array
+
+_MAX_LINE = 1 << 26
+# The mark of UTF-32 begins with that of UTF-16, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PLAIN = re.compile(r"[\t\n\r -~]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_NUMERIC_LINE = re.compile(r"(^|[\r\n])[-+.,;\s]*\d[-+.,;eE\d\s]*([\r\n]|$)", re.ASCII)
+_COMMENT = re.compile(r"#|%|//")
+_ASSIGNMENT = re.compile(r"\s*\w+\s*=\s*[\[{]")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
+_EMPTY_CELL = re.compile(r"[,;]\s*[,;]")
+# Brackets and quotes, the DOS end mark, marks left by joining files, and a code page's hard space.
+_BLANKS = "[]{}\"'\x1a\ufeff\u200b\udca0"
+_CLEANING = str.maketrans(_BLANKS + "\u2212\u2013", " " * len(_BLANKS) + "--")
+
+
+def is_text(head: bytes) -> bool:
+    """Whether a file that starts with these bytes is text and not, say, raw floats."""
+    text = head.decode(_encoding(head), errors="replace")
+    if len(_PLAIN.findall(text)) >= 0.95 * len(text):
+        return True
+    return not _CONTROL.search(text) and _NUMERIC_LINE.search(text) is not None
+
+
+def number_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, Array]]:
+    """The number and the float64 values of each line that has any. Titles come before them all."""
+    encoding = _encoding(head)
+    # Only comments and titles go beyond ASCII, so the code page never has to be known.
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    started = False
+    with io.TextIOWrapper(file, encoding, errors) as text:
+        for number, line in enumerate(iter(lambda: text.readline(_MAX_LINE), ""), start=1):
+            if len(line) == _MAX_LINE:
+                raise InputError(f"line {number}: too large: over {_MAX_LINE:,} characters")
+            content = _content(line)
+            words = _words(content)
+            if not words:
+                continue
+            try:
+                values = np.array(words, dtype=np.float64)
+            except ValueError:
+                others = [word for word in words if not _is_number(word)]
+                if not started and _is_title(words, others):
+                    continue
+                raise InputError(
+                    f"line {number}: '{excerpt(others[0])}' is not a real number"
+                ) from None
+            if _EMPTY_CELL.search(content):
+                raise InputError(f"line {number}: a cell between two numbers is empty")
+            started = True
+            yield number, values
+
+
+def refuse_column_numbers(line: int, values: Array) -> None:
+    """pandas heads a table with 0, 1, 2, ..., which must not pass for its first row."""
+    if len(values) > 4 and values[0] in (0, 1) and (values[1:] == values[:-1] + 1).all():
+        raise InputError(f"line {line}: this numbers the columns; save the table without a header")
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
+def _content(line: str) -> str:
+    if not line.isascii():
+        line = unicodedata.normalize("NFKC", line)
+    if comment := _COMMENT.search(line):
+        line = line[: comment.start()]
+    if assignment := _ASSIGNMENT.match(line):
+        line = line[assignment.end() :]
+    return line.translate(_CLEANING).strip(",; \t\n")
+
+
+def _words(content: str) -> list[str]:
+    words = content.replace(";", " ").split()
+    if "," not in content:
+        return words
+    if len(words) > 1 and all(map(_DECIMAL_COMMA.fullmatch, words)):
+        return [word.replace(",", ".") for word in words]
+    return content.replace(";", " ").replace(",", " ").split()
+
+
+def _is_title(words: list[str], others: list[str]) -> bool:
+    """A line that is nearly all numbers, or holds complex ones, is damaged data instead."""
+    is_complex = any(re.fullmatch(r"\(?[-+.\deE]*\d[ij]\)?", word) for word in others)
+    return 3 * len(others) >= len(words) and not is_complex
+
+
+def _is_number(word: str) -> bool:
+    try:
+        np.array([word], dtype=np.float64)
+    except ValueError:
+        return False
+    return True
