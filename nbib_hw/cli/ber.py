@@ -1,0 +1,197 @@
+"""`nbib ber`."""
+
+import argparse
+import math
+import re
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from nbib_hw.cli.design import add_design_options, design_from, given_design_options
+from nbib_hw.cli.matrix_options import add_matrix_options, read_matrix_or_decoder
+from nbib_hw.cli.rate_table import RateTable
+from nbib_hw.codes.code import Code
+from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.errors import InputError, blaming
+from nbib_hw.model.baselines.baseline import ALGORITHMS, Baseline
+from nbib_hw.model.rates.measure import (
+    EBN0_RANGE_DB,
+    FRAME_ERRORS,
+    MAX_FRAMES,
+    measure_error_rates,
+)
+from nbib_hw.model.rates.plot import plot_error_rates, require_picture
+from nbib_hw.model.rates.trial import AnyDecoder
+from nbib_hw.output import require_writable
+
+_DECODERS = ("tables", *ALGORITHMS)
+_MAX_POINTS = 1000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # Before Python 3.14, argparse would take the range -1:2:0.5 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    add = parser.add_argument
+    add("source", metavar="H|DEC.npz", help="a decoder file, a matrix file, or gf4-816")
+    add("--ebn0", required=True, type=_levels, metavar="DB", help="2, or 1,1.5,2, or 1:2.5:0.25")
+    add("-o", "--output", required=True, metavar="OUT.csv", help="resumed if it exists")
+    add("--plot", metavar="OUT.png", help="draw the bit error rates in OUT.csv")
+    add(
+        "--decoder",
+        type=_names,
+        default=["tables"],
+        metavar="NAMES",
+        help=f"any of {','.join(_DECODERS)} (default: tables)",
+    )
+    add(
+        "--frame-errors",
+        type=_count,
+        default=FRAME_ERRORS,
+        metavar="N",
+        help="end a point after this many (default: %(default)s)",
+    )
+    add(
+        "--max-frames",
+        type=_count,
+        default=MAX_FRAMES,
+        metavar="N",
+        help="or after this many frames (default: %(default)s)",
+    )
+    add("--seed", type=int, default=0, metavar="S", help="of codewords and noise (default: 0)")
+    add("--save-failed", metavar="FAILED.npy", help="keep failed frames for `nbib simulate`")
+    add("--workers", type=_count, metavar="N", help="threads (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add = parser.add_argument_group(
+        "baselines",
+        "These also take --iterations (default: 40) and --schedule (default: flooding).",
+    ).add_argument
+    add("--scale", type=float, metavar="X", help="of log-max's check messages (default: 1)")
+    add(
+        "--channel-index",
+        action="store_true",
+        help="read the tables' channel index, not the unquantized samples",
+    )
+    add_matrix_options(parser)
+    add_design_options(parser, prefix="design-")
+
+
+def run(args: argparse.Namespace) -> None:
+    source = read_matrix_or_decoder(args.source, args)
+    _check_files(args)
+    _check_options(source, args)
+    with blaming(args.source):
+        decoders = _decoders(source, args)
+    with closing(RateTable()) as table:
+        measure_error_rates(
+            decoders,
+            args.ebn0,
+            frame_errors=args.frame_errors,
+            max_frames=args.max_frames,
+            seed=args.seed,
+            workers=args.workers,
+            scheduler=args.scheduler,
+            path=args.output,
+            failed_path=args.save_failed,
+            report=table.show,
+        )
+    if args.plot is not None:
+        plot_error_rates(args.output, args.plot)
+
+
+def _check_files(args: argparse.Namespace) -> None:
+    taken = {Path(args.source).resolve()}
+    for path in (args.output, args.plot, args.save_failed):
+        if path is not None:
+            require_writable(path)
+            if Path(path).resolve() in taken:
+                raise InputError(f"{path}: is named twice; each output needs a file of its own")
+            taken.add(Path(path).resolve())
+    if args.plot is not None:
+        require_picture(args.plot)
+
+
+def _check_options(source: Code | Decoder, args: argparse.Namespace) -> None:
+    """Refuse every option that would have no effect."""
+    baselines = args.decoder != ["tables"]
+    if args.scale is not None and "log-max" not in args.decoder:
+        raise InputError("--scale needs --decoder log-max")
+    if args.channel_index and not baselines:
+        raise InputError("--channel-index needs --decoder sum-product or log-max")
+    usable = ("--iterations", "--schedule") if baselines else ("--iterations",)
+    for flag in given_design_options(args):
+        if flag not in usable and isinstance(source, Decoder):
+            raise InputError(f"{args.source}: is designed already, so {flag} cannot change it")
+        if flag not in usable and not _needs_tables(args):
+            raise InputError(f"{flag} needs --decoder tables")
+
+
+def _needs_tables(args: argparse.Namespace) -> bool:
+    return "tables" in args.decoder or args.channel_index
+
+
+def _decoders(source: Code | Decoder, args: argparse.Namespace) -> list[AnyDecoder]:
+    code = source.code if isinstance(source, Decoder) else source
+    given = {"iterations": args.design_iterations, "schedule": args.design_schedule}
+    settings = {name: value for name, value in given.items() if value is not None}
+    scales = {} if args.scale is None else {"log-max": args.scale}
+    baselines = {
+        name: Baseline(code, name, scale=scales.get(name, 1.0), **settings)
+        for name in args.decoder
+        if name in ALGORITHMS
+    }
+    if not _needs_tables(args):
+        return list(baselines.values())
+    tables = source if isinstance(source, Decoder) else design_from(code, args)
+    channel_of = tables if args.channel_index else None
+    return [
+        replace(baselines[name], channel_of=channel_of)
+        if name in baselines
+        else replace(tables, iterations=settings.get("iterations", tables.iterations))
+        for name in args.decoder
+    ]
+
+
+def _names(text: str) -> list[str]:
+    names = list(dict.fromkeys(name.strip() for name in text.split(",")))
+    for name in names:
+        if name not in _DECODERS:
+            raise argparse.ArgumentTypeError(f"'{name}' is none of {', '.join(_DECODERS)}")
+    return names
+
+
+def _count(text: str) -> int:
+    """A positive integer, which may be written as 1e6."""
+    value = _number(text)
+    if value < 1 or not value.is_integer():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of at least 1")
+    return int(value)
+
+
+def _levels(text: str) -> list[float]:
+    levels = []
+    for item in text.split(","):
+        numbers = [_number(part) for part in item.split(":")]
+        if len(numbers) not in (1, 3):
+            raise argparse.ArgumentTypeError(f"'{item}' is neither a value nor FIRST:LAST:STEP")
+        first, last, step = numbers if len(numbers) == 3 else (numbers[0], numbers[0], 1)
+        lowest, highest = EBN0_RANGE_DB
+        if not (lowest <= first <= highest and lowest <= last <= highest):
+            raise argparse.ArgumentTypeError(f"'{item}' is outside {lowest} to {highest} dB")
+        # The margin keeps a last point that round-off would put just outside.
+        steps = (last - first) / step + 1e-9 if step else -1
+        if steps < 0:
+            raise argparse.ArgumentTypeError(f"the step in '{item}' does not lead to {last:g}")
+        if len(levels) + steps >= _MAX_POINTS:
+            raise argparse.ArgumentTypeError(f"more than {_MAX_POINTS} points")
+        levels += [first + index * step for index in range(int(steps) + 1)]
+    return levels
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number")
+    return value

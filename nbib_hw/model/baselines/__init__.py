@@ -1,0 +1,1 @@
+"""Floating-point decoders against which table decoders are judged."""

@@ -1,0 +1,34 @@
+"""The arithmetic of log-max. A message is log-probabilities plus any constant."""
+
+import numpy as np
+from numba import njit
+
+from nbib_hw.model.baselines.lanes import Message, maximum
+
+# Beliefs grow exponentially in the settled part of a frame, and must not reach infinity.
+LEAST_BELIEF = np.float32(-1e5)
+
+
+@njit(forceinline=True)
+def join(q: int, a: Message, b: Message, out: Message) -> None:
+    for x in range(q):
+        out[x] = a[x] + b[x]
+
+
+@njit(forceinline=True)
+def normalize(q: int, belief: Message) -> None:
+    best = belief[0]
+    for x in range(1, q):
+        best = maximum(best, belief[x])
+    for x in range(q):
+        belief[x] = maximum(belief[x] - best, LEAST_BELIEF)
+
+
+@njit(forceinline=True)
+def convolve(q: int, a: Message, b: Message, out: Message) -> None:
+    """The message about a sum of two symbols: the plain maximum, with no correction term."""
+    for x in range(q):
+        best = a[0] + b[x]
+        for y in range(1, q):
+            best = maximum(best, a[y] + b[x ^ y])
+        out[x] = best

@@ -1,0 +1,1 @@
+"""Error-rate runs: counting, resuming, sharing the work out, and plotting."""
