@@ -1,0 +1,66 @@
+"""`nbib generate`."""
+
+import argparse
+
+from nbib_hw.cli.design import add_design_options, design_from, given_design_options
+from nbib_hw.cli.matrix_options import add_matrix_options, note, read_matrix_or_decoder
+from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.errors import InputError, blaming
+from nbib_hw.flow.datasheet import size_warning
+from nbib_hw.flow.generate import DEFAULT_PREFIX, generate, require_destination
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="H|DEC.npz", help="a matrix, a decoder or gf4-816")
+    parser.add_argument("-o", "--output", required=True, metavar="DIR")
+    parser.add_argument(
+        "--force", action="store_true", help="overwrite files that are edited or not generated"
+    )
+    group = parser.add_argument_group("hardware")
+    group.add_argument(
+        "--prefix",
+        default=DEFAULT_PREFIX,
+        metavar="NAME",
+        help="starts the name of every module (default: %(default)s)",
+    )
+    group.add_argument(
+        "--cores", type=int, default=1, metavar="N", help="cores behind the streams (default: 1)"
+    )
+    group.add_argument(
+        "--symbols-per-beat",
+        type=int,
+        metavar="S",
+        help="a power of two (default: enough to keep every core busy)",
+    )
+    group.add_argument(
+        "--clocks-per-row",
+        type=int,
+        metavar="C",
+        help="more clocks make a smaller check node (default: from the field)",
+    )
+    add_matrix_options(parser)
+    add_design_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    source = read_matrix_or_decoder(args.source, args)
+    require_destination(args.output, args.prefix, args.force)
+    with blaming(args.source):
+        if isinstance(source, Decoder) and (given := given_design_options(args)):
+            raise InputError(f"{given[0]} is for a matrix, and this decoder is already designed")
+        decoder = source if isinstance(source, Decoder) else design_from(source, args)
+    manifest = generate(
+        decoder,
+        args.output,
+        prefix=args.prefix,
+        cores=args.cores,
+        symbols_per_beat=args.symbols_per_beat,
+        clocks_per_row=args.clocks_per_row,
+        force=args.force,
+    )
+    print(
+        f"{args.output}: module {manifest.top}, {decoder.tables.kind} tables, "
+        f"{manifest.timing['clocks_per_iteration']} clocks per iteration; see datasheet.md"
+    )
+    if warning := size_warning(manifest):
+        note(warning)

@@ -1,0 +1,38 @@
+"""`nbib simulate`."""
+
+import argparse
+from pathlib import Path
+
+from nbib_hw.cli.matrix_options import note
+from nbib_hw.flow.manifest import altered_files, read_manifest
+from nbib_hw.flow.simulate import simulate_file
+from nbib_hw.output import require_writable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="a folder from nbib generate")
+    parser.add_argument("samples", metavar="samples.npy", help=".npy, text, CSV or raw float32")
+    parser.add_argument("-o", "--output", required=True, metavar="out.npz")
+    parser.add_argument(
+        "--iterations", type=int, metavar="I", help="iteration limit (default: the decoder's)"
+    )
+    parser.add_argument("--no-early-stop", action="store_true", help="always run to the limit")
+    parser.add_argument("--vcd", metavar="FILE", help="write the top module's waveforms")
+
+
+def run(args: argparse.Namespace) -> None:
+    require_writable(args.output)
+    tally = simulate_file(
+        args.folder,
+        args.samples,
+        args.output,
+        args.iterations,
+        not args.no_early_stop,
+        vcd=args.vcd,
+    )
+    print(
+        f"{args.output}: {tally.ok:,} of {tally.frames:,} frames ok, "
+        f"{tally.iterations / tally.frames:.1f} iterations a frame, {tally.cycles:,} cycles"
+    )
+    for name in altered_files(args.folder, read_manifest(args.folder)):
+        note(f"{Path(args.folder, name)} has been altered since it was generated")

@@ -1,0 +1,103 @@
+"""The figures and tables of a decoder's one-page datasheet."""
+
+import re
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from nbib_hw.flow.manifest import MANIFEST, Manifest
+
+# Block RAM in the largest device of each family, LFE5U-85F and XC7VX1140T, in blocks of 18 kbit.
+_ECP5_BITS = 208 * 18 * 1024
+_VIRTEX7_BITS = 3760 * 18 * 1024
+_SHOWN_RUNS = 24
+
+_MEANINGS = {
+    "clk": "the only clock; rising edge",
+    "rst": "synchronous, active high; one clock drops every frame inside",
+    "s_axis_tvalid": "a beat of samples is offered",
+    "s_axis_tready": "the decoder takes it",
+    "s_axis_tdata": "a signed byte for each sample",
+    "s_axis_tlast": "the last beat of a frame",
+    "s_axis_tuser": "[7:0] iteration limit, 0 for the default; [8] no early stop. Read on the "
+    "first beat",
+    "s_axis_tid": "frame id. Read on the first beat",
+    "m_axis_tvalid": "a beat of symbols is offered",
+    "m_axis_tready": "the receiver takes it",
+    "m_axis_tdata": "a byte for each symbol, all n of them",
+    "m_axis_tlast": "the last beat of a frame",
+    "m_axis_tuser": "[7:0] iterations begun; [8] ok, a codeword; [9] framing_error. On every beat",
+    "m_axis_tid": "the id that the frame came with. On every beat",
+}
+
+
+def datasheet_values(manifest: Manifest) -> dict[str, object]:
+    """What `templates/datasheet.md` needs beside the names of files."""
+    parameters = manifest.parameters
+    half_range = 1 << parameters["sample_bits"] - 1
+    padded = parameters["n"] % parameters["symbols_per_beat"]
+    warning = size_warning(manifest)
+    return {
+        **parameters,
+        **manifest.timing,
+        "generator": manifest.generator,
+        "warning": f"\n**{warning}**\n" if warning else "",
+        "polynomial": f"{parameters['polynomial']:#b}",
+        "sizes": ", ".join(f"{name} {size}" for name, size in parameters["sizes"].items()),
+        "design_ebn0_db": f"{parameters['design_ebn0_db']:.2f}",
+        "padding": "; the last beat's spare bytes are ignored, and 0 on the way out" * bool(padded),
+        "information_positions": _positions(parameters["information_positions"]),
+        "ports": "\n".join(
+            f"| `{name}` | {port['direction']} | {port['width']} | {_MEANINGS[name]} |"
+            for name, port in manifest.ports.items()
+        ),
+        "lowest_sample": -half_range,
+        "highest_sample": half_range - 1,
+        "fixed_latency": manifest.latency(0),
+        "longest_latency": manifest.latency(parameters["iterations"]),
+        "memories": _memory_rows(manifest),
+    }
+
+
+def size_warning(manifest: Manifest) -> str | None:
+    """One plain sentence, if the memories cannot fit."""
+    roms, rams = manifest.memory_bits("rom"), manifest.memory_bits("ram")
+    if roms + rams <= _ECP5_BITS:
+        return None
+    subject, bits = ("ROMs", roms) if roms > _ECP5_BITS else ("ROMs and RAMs", roms + rams)
+    need = f"they hold {_megabits(bits)}, and the largest ECP5 has {_megabits(_ECP5_BITS)}"
+    if bits <= _VIRTEX7_BITS:
+        return f"The {subject} are too large for an FPGA of the ECP5 family: {need}."
+    return (
+        f"The {subject} are too large for an FPGA, so this design is for simulation: {need}, "
+        f"the largest Virtex-7 {_megabits(_VIRTEX7_BITS)}."
+    )
+
+
+def _megabits(bits: int) -> str:
+    return f"{bits / 1e6:,.1f} Mbit"
+
+
+def _positions(positions: list[int]) -> str:
+    runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
+    if len(runs) > _SHOWN_RUNS:
+        return f"{len(runs)} runs of symbols, listed in `{MANIFEST}`"
+    texts = (f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+    return f"symbols {', '.join(texts)}, counted from 0"
+
+
+def _memory_rows(manifest: Manifest) -> str:
+    """A row for each family of memories, whose names differ only in their numbers."""
+    families: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for memory in manifest.memories:
+        family = re.sub(r"_?\d+", "", memory["name"])
+        families[f"ROM `{family}`" if memory["kind"] == "rom" else "RAMs"].append(memory)
+    rows = []
+    for family, members in families.items():
+        shapes = dict.fromkeys(f"{memory['depth']} × {memory['width']}" for memory in members)
+        count = sum(memory["count"] for memory in members)
+        bits = sum(memory["count"] * memory["depth"] * memory["width"] for memory in members)
+        rows.append(f"| {family} | {', '.join(shapes)} | {count} | {bits:,} |")
+    total = manifest.memory_bits("rom") + manifest.memory_bits("ram")
+    return "\n".join([*rows, f"| All | | | **{total:,}** |"])

@@ -1,0 +1,122 @@
+"""`manifest.json`: what a generated folder holds, for people's scripts and for ours."""
+
+import hashlib
+import json
+import re
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any, get_origin
+
+from nbib_hw.errors import InputError, blaming
+from nbib_hw.hints import AnyPath
+
+MANIFEST = "manifest.json"
+VECTORS = "vectors"
+FORMAT = "nbib-hw decoder"
+FORMAT_VERSION = 1
+
+# Names reach tools and the file system, so none may be an option or lead out of the folder.
+_FILE_NAME = re.compile(rf"({VECTORS}/)?\w[\w.]*", re.ASCII)
+_MODULE_NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
+_COUNTS = {
+    "parameters": ("n", "bits_per_symbol", "symbols_per_beat", "beats", "iterations", "cores"),
+    "timing": ("clocks_per_iteration", "latency_of_one_iteration"),
+}
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """`files` gives the SHA-256 of each file; `verilog`, `roms` and `decoder` name some of them."""
+
+    generator: str
+    top: str
+    verilog: str
+    roms: list[str]
+    decoder: str
+    ports: dict[str, dict[str, Any]]
+    parameters: dict[str, Any]
+    timing: dict[str, int]
+    memories: list[dict[str, Any]]
+    files: dict[str, str]
+
+    @property
+    def beat_bytes(self) -> tuple[int, int]:
+        """The bytes in `s_axis_tdata` and in `m_axis_tdata`."""
+        symbols = self.parameters["symbols_per_beat"]
+        return symbols * self.parameters["bits_per_symbol"], symbols
+
+    def latency(self, iterations: int) -> int:
+        """Clocks from first beat in to last beat out, for a lone frame of whole iterations."""
+        more = (iterations - 1) * self.timing["clocks_per_iteration"]
+        return self.timing["latency_of_one_iteration"] + more
+
+    def memory_bits(self, kind: str) -> int:
+        """The size of every instance of the kind "rom" or "ram" together."""
+        chosen = (memory for memory in self.memories if memory["kind"] == kind)
+        return sum(memory["depth"] * memory["width"] * memory["count"] for memory in chosen)
+
+    def to_json(self) -> str:
+        record = {"format": FORMAT, "format_version": FORMAT_VERSION, **asdict(self)}
+        text = json.dumps(record, indent=2)
+        return re.sub(r"\[[\d,\s]+\]", lambda row: json.dumps(json.loads(row[0])), text) + "\n"
+
+
+def read_manifest(folder: AnyPath) -> Manifest:
+    path = Path(folder, MANIFEST)
+    if not Path(folder).is_dir():
+        raise InputError(f"{folder}: not a folder; `nbib generate` writes one")
+    if not path.is_file():
+        raise InputError(f"{path}: is missing; `nbib generate` writes it")
+    with blaming(path):
+        try:
+            record = json.loads(path.read_bytes())
+        except (ValueError, RecursionError):
+            raise InputError("damaged manifest: it is not JSON") from None
+        if not isinstance(record, dict) or record.get("format") != FORMAT:
+            raise InputError("not a manifest that `nbib generate` wrote")
+        if (version := record.get("format_version")) != FORMAT_VERSION:
+            raise InputError(
+                f"this release reads manifest version {FORMAT_VERSION}, not {version}; "
+                "upgrade nbib-hw"
+            )
+        return _checked(record)
+
+
+def require_files(folder: AnyPath, names: list[str]) -> None:
+    """Simulators only warn about a missing ROM file, and then decode with an empty ROM."""
+    for name in names:
+        if not Path(folder, name).is_file():
+            raise InputError(f"{Path(folder, name)}: is missing, though the manifest lists it")
+
+
+def altered_files(folder: AnyPath, manifest: Manifest) -> list[str]:
+    """The listed files that are there, and are not as they were written."""
+    return [
+        name
+        for name, written in manifest.files.items()
+        if (path := Path(folder, name)).is_file() and checksum(path.read_bytes()) != written
+    ]
+
+
+def checksum(contents: bytes) -> str:
+    return hashlib.sha256(contents).hexdigest()
+
+
+def _checked(record: dict[str, Any]) -> Manifest:
+    def require(sound: object, name: str) -> None:
+        if not sound:
+            raise InputError(f"damaged manifest: '{name}' is missing or not valid")
+
+    for field in fields(Manifest):
+        require(type(record.get(field.name)) is (get_origin(field.type) or field.type), field.name)
+    manifest = Manifest(**{field.name: record[field.name] for field in fields(Manifest)})
+    require(_MODULE_NAME.fullmatch(manifest.top), "top")
+    for name in manifest.files:
+        require(_FILE_NAME.fullmatch(name) and name not in (MANIFEST, VECTORS), f"files: {name}")
+    for name in (manifest.verilog, manifest.decoder, *manifest.roms):
+        require(isinstance(name, str) and name in manifest.files, f"files: {name}")
+    for section, names in _COUNTS.items():
+        for name in names:
+            count = record[section].get(name)
+            require(type(count) is int and 0 < count < 2**40, f"{section}: {name}")
+    return manifest

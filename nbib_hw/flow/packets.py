@@ -1,0 +1,106 @@
+"""What goes into the decoder's ports, what comes out, and what the golden model says should."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
+from nbib_hw.errors import InputError, require_range
+from nbib_hw.hints import Array
+from nbib_hw.model import golden
+from nbib_hw.rtl.layouts import ID_BITS, SETTINGS, STATUS
+
+IDS = 1 << ID_BITS
+
+
+@dataclass(frozen=True, eq=False)
+class Packet:
+    """The int8 samples up to a TLAST, of any length. A `limit` of 0 is the decoder's own."""
+
+    samples: Array
+    limit: int = 0
+    early_stop: bool = True
+    id: int = 0
+
+    def __post_init__(self) -> None:
+        if self.samples.dtype != np.int8 or self.samples.ndim != 1 or not self.samples.size:
+            raise InputError("a packet must be a row of one or more int8 samples")
+        require_range("the iteration limit", self.limit, 0, MAX_ITERATIONS)
+        require_range("the frame id", self.id, 0, IDS - 1)
+
+    @classmethod
+    def from_ports(cls, data: bytes, user: int, id: int) -> Self:
+        settings = SETTINGS.from_bits(user % (1 << SETTINGS.size))
+        return cls(np.frombuffer(data, np.int8), settings.limit, not settings.no_early_stop, id)
+
+    @property
+    def user(self) -> int:
+        """The value of `s_axis_tuser`."""
+        settings = {"limit": int(self.limit), "no_early_stop": not self.early_stop}
+        return SETTINGS.const(settings).as_bits()
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One frame out, with a byte for each symbol.
+
+    `cycle` is the clock of its last beat, counting the first beat in as 1. Comparisons ignore it.
+    """
+
+    symbols: bytes
+    ok: bool
+    iterations: int
+    framing_error: bool
+    id: int
+    cycle: int = field(default=0, compare=False)
+
+    @classmethod
+    def from_ports(cls, data: bytes, user: int, id: int, cycle: int = 0) -> Self:
+        status = STATUS.from_bits(user)
+        return cls(data, bool(status.ok), status.iterations, bool(status.framing_error), id, cycle)
+
+    @property
+    def user(self) -> int:
+        """The value of `m_axis_tuser`."""
+        status = {"iterations": self.iterations, "ok": self.ok, "framing_error": self.framing_error}
+        return STATUS.const(status).as_bits()
+
+
+def expected_frames(
+    decoder: Decoder, packets: Sequence[Packet], symbols_per_beat: int = 1
+) -> list[Frame]:
+    """The golden model, behind the rules of the ports: framing, clamping and the default limit."""
+    n, bits = decoder.code.n, decoder.code.field.bits
+    beats = [to_beats(packet.samples.tobytes(), bits * symbols_per_beat) for packet in packets]
+    whole = [index for index, rows in enumerate(beats) if len(rows) == -(-n // symbols_per_beat)]
+    frames = [Frame(bytes(n), False, 0, True, packet.id) for packet in packets]
+    if whole:
+        samples = np.array([beats[index].view(np.int8).ravel()[: n * bits] for index in whole])
+        decoded = golden.decode(
+            decoder,
+            samples.clip(decoder.sampling.lowest, decoder.sampling.highest),
+            [packets[index].limit or decoder.iterations for index in whole],
+            [packets[index].early_stop for index in whole],
+        )
+        for index, symbols, ok, iterations in zip(
+            whole, decoded.symbols, decoded.ok.tolist(), decoded.iterations.tolist(), strict=True
+        ):
+            frames[index] = Frame(symbols.tobytes(), ok, iterations, False, packets[index].id)
+    return frames
+
+
+def to_beats(data: bytes, beat_bytes: int) -> Array:
+    """A row for each beat, the last padded with zeros."""
+    padded = data + bytes(-len(data) % beat_bytes)
+    return np.frombuffer(padded, np.uint8).reshape(-1, beat_bytes)
+
+
+def to_hex(data: bytes, beat_bytes: int) -> str:
+    """A line for each beat, as a hexadecimal number: the earliest byte is on the right."""
+    return to_beats(data, beat_bytes)[:, ::-1].tobytes().hex("\n", beat_bytes)
+
+
+def from_hex(text: str, beat_bytes: int) -> bytes:
+    return to_beats(bytes.fromhex(text), beat_bytes)[:, ::-1].tobytes()

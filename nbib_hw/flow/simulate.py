@@ -1,0 +1,104 @@
+"""Decoding samples with the emitted Verilog."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import cycle, islice
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nbib_hw.codes.frames import checked_samples, read_samples, write_npz
+from nbib_hw.decoder.decoder import Decoded, Decoder
+from nbib_hw.decoder.file import load_decoder
+from nbib_hw.flow.harness import run_packets
+from nbib_hw.flow.manifest import read_manifest, require_files
+from nbib_hw.flow.packets import IDS, Frame, Packet
+from nbib_hw.hints import AnyPath, Array
+
+_BATCH_SYMBOLS = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated(Decoded):
+    """`cycles` counts the clocks from the first beat in to the last beat out, with no stalls."""
+
+    cycles: int
+
+
+@dataclass
+class Tally:
+    frames: int = 0
+    ok: int = 0
+    iterations: int = 0
+    cycles: int = 0
+
+
+def simulate(
+    folder: AnyPath,
+    samples: ArrayLike,
+    iterations: ArrayLike | None = None,
+    early_stop: ArrayLike = True,
+    *,
+    vcd: AnyPath | None = None,
+) -> Simulated:
+    """Decode floats of shape (frames, n·m) under Verilator. The settings may differ by frame."""
+    decoder = folder_decoder(folder)
+    batches = [checked_samples(samples, decoder.code)]
+    frames = list(run_packets(folder, _packets(decoder, batches, iterations, early_stop), vcd=vcd))
+    return _gathered(frames, decoder.code.n)
+
+
+def simulate_file(
+    folder: AnyPath,
+    samples: AnyPath,
+    output: AnyPath,
+    iterations: int | None = None,
+    early_stop: bool = True,
+    *,
+    vcd: AnyPath | None = None,
+) -> Tally:
+    """As `simulate`, from a file of samples to an `.npz`, in bounded memory."""
+    decoder = folder_decoder(folder)
+    n, tally = decoder.code.n, Tally()
+
+    def results(frames: Iterator[Frame]) -> Iterator[dict[str, Array]]:
+        while batch := list(islice(frames, max(1, _BATCH_SYMBOLS // n))):
+            part = _gathered(batch, n)
+            tally.frames += len(batch)
+            tally.ok += int(part.ok.sum())
+            tally.iterations += int(part.iterations.sum())
+            tally.cycles = part.cycles
+            yield {name: np.asarray(value) for name, value in vars(part).items()}
+
+    packets = _packets(decoder, read_samples(samples, decoder.code), iterations, early_stop)
+    with closing(run_packets(folder, packets, vcd=vcd)) as frames:
+        write_npz(output, results(frames))
+    return tally
+
+
+def folder_decoder(folder: AnyPath) -> Decoder:
+    """The decoder that a folder was generated from."""
+    name = read_manifest(folder).decoder
+    require_files(folder, [name])
+    return load_decoder(Path(folder, name))
+
+
+def _packets(
+    decoder: Decoder, batches: Iterable[Array], iterations: ArrayLike | None, early_stop: ArrayLike
+) -> Iterator[Packet]:
+    ids = cycle(range(IDS))
+    for batch in batches:
+        limits, stops = decoder.frame_settings(len(batch), iterations, early_stop)
+        samples = decoder.sampling.quantize(batch)
+        yield from map(Packet, samples, limits.tolist(), stops.tolist(), ids)
+
+
+def _gathered(frames: Sequence[Frame], n: int) -> Simulated:
+    return Simulated(
+        np.frombuffer(bytearray().join(f.symbols for f in frames), np.uint8).reshape(-1, n),
+        np.array([frame.ok for frame in frames], dtype=bool),
+        np.array([frame.iterations for frame in frames], dtype=np.int32),
+        frames[-1].cycle if frames else 0,
+    )

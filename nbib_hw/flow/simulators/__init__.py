@@ -1,0 +1,1 @@
+"""Compiling Verilog with a simulator, once for each set of sources."""

@@ -1,0 +1,106 @@
+"""Running compilers, and keeping what they make in the user's cache."""
+
+import fcntl
+import hashlib
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from importlib.resources import files
+from pathlib import Path
+
+from nbib_hw.errors import ToolError
+
+CACHE_VARIABLE = "NBIB_CACHE_DIR"
+
+_KEEP_SECONDS = 30 * 24 * 3600
+
+
+def cache_folder() -> Path:
+    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    folder = Path(os.environ.get(CACHE_VARIABLE) or Path(caches, "nbib-hw"), "builds").absolute()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ToolError(
+            f"{folder}: {error.strerror}; set {CACHE_VARIABLE} to a folder for simulator builds"
+        ) from None
+    return folder
+
+
+def cached_build(
+    inputs: Mapping[str, bytes], recipe: object, build: Callable[[Path], Sequence[str]]
+) -> Path:
+    """The folder of the files that `build` makes, and names, in a folder that holds `inputs`.
+
+    Tools see plain relative names only, whatever is in the paths of the originals. `recipe` is all
+    else that the result depends on.
+    """
+    hashes = {name: hashlib.sha256(contents).digest() for name, contents in inputs.items()}
+    entry = cache_folder() / hashlib.sha256(repr((hashes, recipe)).encode()).hexdigest()[:32]
+    entry.mkdir(exist_ok=True)
+    os.utime(entry)
+    with (entry / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (entry / "built").is_dir():
+            _forget_unused(entry.parent)
+            with tempfile.TemporaryDirectory(dir=entry) as scratch:
+                work, results = Path(scratch), Path(scratch, "results")
+                for name, contents in inputs.items():
+                    (work / name).write_bytes(contents)
+                results.mkdir()
+                for name in build(work):
+                    (work / name).rename(results / name)
+                results.rename(entry / "built")
+    return entry / "built"
+
+
+def harness_file(name: str) -> dict[str, bytes]:
+    return {name: files(__package__).joinpath(name).read_bytes()}
+
+
+def compiled_names(sources: Mapping[str, bytes]) -> list[str]:
+    """Headers are there to be included."""
+    return [f"./{name}" for name in sources if not name.endswith(".vh")]
+
+
+def find_tool(name: str, remedy: str) -> str:
+    if not (path := shutil.which(name)):
+        raise ToolError(f"{name} is not on PATH; {remedy}")
+    return str(Path(path).absolute())
+
+
+def run_tool(
+    command: Sequence[str | Path], folder: Path | None = None, env: Mapping[str, str] | None = None
+) -> str:
+    """What the tool prints. If it fails, its first error is ours."""
+    run = subprocess.run(
+        command,
+        cwd=folder,
+        env={**os.environ, **(env or {})},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+        check=False,
+    )
+    if run.returncode:
+        cause = first_error(run.stdout.splitlines()) or f"exit status {run.returncode}"
+        raise ToolError(f"{Path(command[0]).name} failed: {cause}")
+    return run.stdout
+
+
+def first_error(lines: Sequence[str]) -> str:
+    errors = [line for line in lines if "error" in line.lower()]
+    return (errors or lines or [""])[0].strip()
+
+
+def _forget_unused(cache: Path) -> None:
+    for lock in cache.glob("*/lock"):
+        with suppress(OSError):
+            if time.time() - lock.parent.stat().st_mtime > _KEEP_SECONDS:
+                shutil.rmtree(lock.parent)

@@ -1,0 +1,134 @@
+// Sends packets from standard input through a decoder, and prints the frames that come out.
+//
+// In:  for each packet `beats tuser tid`, then each beat's tdata, all in hexadecimal.
+// Out: for each frame its beats' tdata run together, then ` frame number tuser tid cycle`.
+//      A breach of the protocol ends the run with ` fault number beat cause`.
+module harness (
+`ifdef VERILATOR
+  input wire clk
+`endif
+);
+`ifndef VERILATOR
+  reg clk = 0;
+  always #5 clk = ~clk;
+`endif
+  localparam [31:0] STDIN = 32'h8000_0000;
+
+  reg rst = 1, s_valid = 0, s_last = 0, m_ready = 0;
+  reg [8*`BYTES_IN-1:0] s_data = 0, next_data;
+  reg [8:0] s_user = 0, next_user;
+  reg [7:0] s_id = 0, next_id;
+  wire s_ready, m_valid, m_last;
+  wire [8*`BYTES_OUT-1:0] m_data;
+  wire [9:0] m_user;
+  wire [7:0] m_id;
+
+  `TOP decoder (
+    .clk(clk), .rst(rst),
+    .s_axis_tvalid(s_valid), .s_axis_tready(s_ready), .s_axis_tdata(s_data),
+    .s_axis_tlast(s_last), .s_axis_tuser(s_user), .s_axis_tid(s_id),
+    .m_axis_tvalid(m_valid), .m_axis_tready(m_ready), .m_axis_tdata(m_data),
+    .m_axis_tlast(m_last), .m_axis_tuser(m_user), .m_axis_tid(m_id)
+  );
+
+  // `idle` and `back_pressure` are chances out of 65536. A `reset_at` of 0 is never.
+  reg [63:0] packets, beats, patience, idle, back_pressure, noise, reset_at;
+  initial
+    if (!($value$plusargs("packets=%d", packets) && $value$plusargs("beats=%d", beats)
+        && $value$plusargs("patience=%d", patience) && $value$plusargs("idle=%d", idle)
+        && $value$plusargs("back_pressure=%d", back_pressure)
+        && $value$plusargs("noise=%h", noise) && $value$plusargs("reset_at=%d", reset_at)))
+      $finish;
+
+  reg [63:0] cycle = 0, begun = 0, beats_left = 0, received = 0, beat = 0, waited = 0;
+  reg [8*`BYTES_OUT+19:0] offered;
+  reg [17:0] report;
+  reg refused = 0, failed = 0;
+  wire [8*`BYTES_OUT+19:0] offer = {m_valid, m_last, m_user, m_id, m_data};
+
+  always @(posedge clk) begin
+    rst <= 0;
+    if (!rst) begin
+      noise = noise ^ (noise << 13);
+      noise = noise ^ (noise >> 7);
+      noise = noise ^ (noise << 17);
+      if (cycle != 0 || (s_valid && s_ready)) cycle = cycle + 1;
+      check;
+      if (!failed && m_valid && m_ready) receive;
+      if (!s_valid || s_ready) send;
+      m_ready <= noise[31:16] >= back_pressure;
+      if (!failed && reset_at != 0 && cycle == reset_at) interrupt;
+      if (!failed && received == packets) $display(" done");
+      if (failed || received == packets) $finish;
+    end
+  end
+
+  task check;
+    begin
+      // The watchdog runs only while the harness waits for the decoder.
+      if ((s_valid && s_ready) || (m_valid && m_ready)) waited = 0;
+      else if (m_ready && (s_valid || (begun == packets && beats_left == 0))) waited = waited + 1;
+      if (^{s_ready, m_valid} === 1'bx || (m_valid && ^offer === 1'bx)) fail("an output is X");
+      else if (waited > patience) fail("the decoder hangs");
+      else if (refused && offer != offered) fail("a beat changed before it was taken");
+      else if (m_valid && received == begun) fail("a frame came out before it went in");
+      else if (m_valid && m_last != (beat + 1 == beats)) fail("TLAST is on the wrong beat");
+      else if (m_valid && beat != 0 && report != {m_user, m_id}) fail("TUSER or TID changed");
+      refused = m_valid && !m_ready;
+      offered = offer;
+    end
+  endtask
+
+  task fail(input [8*40-1:0] cause);
+    begin
+      $display(" fault %0d %0d %0s", received, beat, cause);
+      failed = 1;
+    end
+  endtask
+
+  task receive;
+    begin
+      $write("%h", m_data);
+      report = {m_user, m_id};
+      beat = m_last ? 0 : beat + 1;
+      if (m_last) begin
+        $display(" frame %0d %0d %0d %0d", received, m_user, m_id, cycle);
+        $fflush;
+        received = received + 1;
+      end
+    end
+  endtask
+
+  task send;
+    if (noise[15:0] < idle || (begun == packets && beats_left == 0)) begin
+      s_valid <= 0;
+      // Nothing may be read from a beat that is not valid.
+      if (idle != 0) {s_last, s_user, s_id, s_data} <= ~{s_last, s_user, s_id, s_data};
+    end else begin
+      if (beats_left == 0) begin
+        if ($fscanf(STDIN, "%h %h %h", beats_left, next_user, next_id) != 3) $finish;
+        {s_user, s_id} <= {next_user, next_id};
+        begun = begun + 1;
+      end
+      read_beat;
+      {s_valid, s_last, s_data} <= {1'b1, beats_left == 0, next_data};
+    end
+  endtask
+
+  task read_beat;
+    begin
+      if ($fscanf(STDIN, "%h", next_data) != 1) $finish;
+      beats_left = beats_left - 1;
+    end
+  endtask
+
+  // One clock of reset, which loses every frame that has begun.
+  task interrupt;
+    begin
+      $display(" reset");
+      {rst, s_valid} <= 2'b10;
+      while (beats_left != 0) read_beat;
+      {received, beat, waited, refused} = {begun, 64'd0, 64'd0, 1'b0};
+    end
+  endtask
+endmodule

@@ -1,0 +1,158 @@
+"""The golden vectors: which frames they are, and the files that hold them.
+
+A line of either file is one beat, `tlast_tuser_tid_tdata` in hexadecimal, which `$readmemh` reads
+as one word. A comment before each frame says what it tests.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.errors import InputError
+from nbib_hw.flow.manifest import VECTORS, Manifest
+from nbib_hw.flow.packets import IDS, Frame, Packet, expected_frames, from_hex, to_hex
+from nbib_hw.hints import AnyPath, Array
+from nbib_hw.model.channel import amplitudes, transmit
+
+STIMULUS = f"{VECTORS}/stimulus.hex"
+EXPECTED = f"{VECTORS}/expected.hex"
+
+# Noise levels, in dB from the design point.
+_WORKABLE = (0.5, 1.0, 1.5, 2.0, 3.0, 5.0)
+_MARGINAL = -0.5
+_HOPELESS = -6.0
+# Low limits keep the model, and a slow simulator, quick on long codes.
+_SEARCH_LIMIT = 8
+_SHORT_LIMIT = 3
+_SEARCH_ROUNDS = 20
+_ID_STRIDE = 37
+
+_BEAT = re.compile(r"([01])_([0-3][0-9a-f]{2})_([0-9a-f]{2})_([0-9a-f]+)")
+
+
+@dataclass(frozen=True)
+class Vector:
+    purpose: str
+    packet: Packet
+    expected: Frame
+
+
+def golden_vectors(decoder: Decoder, symbols_per_beat: int) -> list[Vector]:
+    cases = _cases(decoder, symbols_per_beat, np.random.default_rng(0))
+    packets = [replace(p, id=i * _ID_STRIDE % IDS) for i, p in enumerate(cases.values())]
+    frames = expected_frames(decoder, packets, symbols_per_beat)
+    return [Vector(*parts) for parts in zip(cases, packets, frames, strict=True)]
+
+
+def noisy_samples(decoder: Decoder, offsets_db: Sequence[float], rng: np.random.Generator) -> Array:
+    """A random codeword's samples at each of these distances from the design Eb/N0."""
+    levels = decoder.design_ebn0_db + np.array(offsets_db)
+    received = [transmit(decoder.code, 1, level, rng)[1] for level in levels]
+    return decoder.sampling.quantize(np.concatenate(received))
+
+
+def vector_files(vectors: Sequence[Vector], manifest: Manifest) -> dict[str, bytes]:
+    beat_in, beat_out = manifest.beat_bytes
+    stimulus, expected = [], []
+    for index, vector in enumerate(vectors):
+        packet, frame = vector.packet, vector.expected
+        title = f"// frame {index}: {vector.purpose}\n"
+        stimulus += [title, _lines(packet.samples.tobytes(), packet.user, packet.id, beat_in)]
+        expected += [title, _lines(frame.symbols, frame.user, frame.id, beat_out)]
+    return {STIMULUS: "".join(stimulus).encode(), EXPECTED: "".join(expected).encode()}
+
+
+def read_vectors(folder: AnyPath, manifest: Manifest) -> list[Vector]:
+    beat_in, beat_out = manifest.beat_bytes
+    n = manifest.parameters["n"]
+    stimulus = list(_read_frames(Path(folder, STIMULUS), beat_in))
+    expected = list(_read_frames(Path(folder, EXPECTED), beat_out))
+    if len(stimulus) != len(expected) or not stimulus:
+        raise InputError(
+            f"{Path(folder, EXPECTED)}: it has {len(expected)} frames for the "
+            f"{len(stimulus)} of {STIMULUS}"
+        )
+    if any(len(symbols) != manifest.parameters["beats"] * beat_out for _, symbols, *_ in expected):
+        raise InputError(f"{Path(folder, EXPECTED)}: a frame has the wrong length")
+    return [
+        Vector(
+            purpose,
+            Packet.from_ports(samples, settings, id_in),
+            Frame.from_ports(symbols[:n], status, id_out),
+        )
+        for (purpose, samples, settings, id_in), (_, symbols, status, id_out) in zip(
+            stimulus, expected, strict=True
+        )
+    ]
+
+
+def _cases(decoder: Decoder, symbols_per_beat: int, rng: np.random.Generator) -> dict[str, Packet]:
+    code, sampling = decoder.code, decoder.sampling
+    slow = _search(decoder, _WORKABLE, _SEARCH_LIMIT, rng, lambda f: f.ok and f.iterations >= 3)
+    hopeless = _search(decoder, [_HOPELESS] * 2, _SHORT_LIMIT, rng, lambda f: not f.ok)
+    easy, marginal = noisy_samples(decoder, [_WORKABLE[-1], _MARGINAL], rng)
+    codeword = transmit(code, 1, decoder.design_ebn0_db, rng)[0]
+    zeros = amplitudes(code.field)[codeword].ravel() > 0
+    saturated = np.where(zeros, sampling.highest, sampling.lowest).astype(np.int8)
+    any_bytes = rng.integers(-128, 128, len(easy), dtype=np.int8)
+    extremes = np.where(any_bytes < 0, -128, 127).astype(np.int8)
+    beat = code.field.bits * symbols_per_beat
+    whole_beats = -(-len(easy) // beat)
+    short = {"TLAST early": Packet(easy[: whole_beats // 2 * beat])} if whole_beats > 1 else {}
+    return {
+        "little noise": Packet(easy),
+        "noise that takes several iterations": Packet(slow, _SEARCH_LIMIT),
+        "too much noise": Packet(hopeless, _SHORT_LIMIT),
+        "an iteration limit of 1": Packet(slow, 1),
+        **short,
+        "a saturated codeword": Packet(saturated, _SHORT_LIMIT),
+        "TLAST late": Packet(np.resize(easy, (whole_beats + 3) * beat)),
+        "early stop off": Packet(easy, _SHORT_LIMIT + 1, early_stop=False),
+        "all samples zero": Packet(np.zeros_like(easy), _SHORT_LIMIT),
+        "saturated noise, bytes of -128 and 127": Packet(extremes, 2),
+        "bytes of every size": Packet(any_bytes, 2),
+        "the default iteration limit, early stop off": Packet(marginal, early_stop=False),
+    }
+
+
+def _search(
+    decoder: Decoder,
+    offsets_db: Sequence[float],
+    limit: int,
+    rng: np.random.Generator,
+    wanted: Callable[[Frame], bool],
+) -> Array:
+    """Samples that decode as wanted. A short code needs luck, and a trivial one may have none."""
+    for _ in range(_SEARCH_ROUNDS):
+        candidates = noisy_samples(decoder, offsets_db, rng)
+        frames = expected_frames(decoder, [Packet(samples, limit) for samples in candidates])
+        for samples, frame in zip(candidates, frames, strict=True):
+            if wanted(frame):
+                return samples
+    return candidates[0]
+
+
+def _lines(data: bytes, user: int, id: int, beat_bytes: int) -> str:
+    *body, last = to_hex(data, beat_bytes).split()
+    side = f"{user:03x}_{id:02x}"
+    return "".join(f"0_{side}_{word}\n" for word in body) + f"1_{side}_{last}\n"
+
+
+def _read_frames(path: Path, beat_bytes: int) -> Iterator[tuple[str, bytes, int, int]]:
+    """Each frame's purpose and data, and the TUSER and TID of its first beat."""
+    purpose, beats = "", []
+    for number, line in enumerate(path.read_text("ascii", "replace").splitlines(), start=1):
+        if line.startswith("//"):
+            purpose = line.partition(": ")[2]
+            continue
+        if not (beat := _BEAT.fullmatch(line)) or len(beat[4]) != 2 * beat_bytes:
+            raise InputError(f"{path}: line {number}: not a beat of this decoder")
+        beats.append(beat)
+        if beat[1] == "1":
+            data = from_hex("".join(each[4] for each in beats), beat_bytes)
+            yield purpose, data, int(beats[0][2], 16), int(beats[0][3], 16)
+            beats = []
