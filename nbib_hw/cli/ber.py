@@ -14,6 +14,7 @@ from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, blaming
 from nbib_hw.model.baselines.baseline import ALGORITHMS, Baseline
+from nbib_hw.model.rates.file import read_points
 from nbib_hw.model.rates.measure import (
     EBN0_RANGE_DB,
     FRAME_ERRORS,
@@ -99,6 +100,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _check_files(args: argparse.Namespace) -> None:
+    """Done first, as a design may take minutes."""
     taken = {Path(args.source).resolve()}
     for path in (args.output, args.plot, args.save_failed):
         if path is not None:
@@ -108,6 +110,8 @@ def _check_files(args: argparse.Namespace) -> None:
             taken.add(Path(path).resolve())
     if args.plot is not None:
         require_picture(args.plot)
+    if Path(args.output).is_file():
+        read_points(args.output)
 
 
 def _check_options(source: Code | Decoder, args: argparse.Namespace) -> None:

@@ -91,7 +91,7 @@ def advance(
         busy = False
         for lane in range(LANES):
             if frames[lane] == _IDLE and started < len(likelihoods):
-                _load(graph, rule, state, lane, likelihoods[started])
+                load(graph, rule, state, lane, likelihoods[started])
                 frames[lane] = first + started
                 started += 1
             if frames[lane] != _IDLE:
@@ -100,8 +100,8 @@ def advance(
                 return
         if not busy:
             return
-        _visit_rows(graph, rule, state)
-        _visit_columns(graph, rule, state)
+        visit_rows(graph, rule, state)
+        visit_columns(graph, rule, state)
         for lane, frame in enumerate(frames):
             if frame != _IDLE:
                 iterations[frame] += 1
@@ -112,8 +112,8 @@ def advance(
                     frames[lane] = _IDLE
 
 
-@njit
-def _load(graph: Graph, rule: Rule, state: State, lane: int, likelihoods: Array) -> None:
+@njit(cache=True)
+def load(graph: Graph, rule: Rule, state: State, lane: int, likelihoods: Array) -> None:
     channel, messages, starts = state.channel, state.messages, graph.column_starts
     erasure = np.float32(0 if rule.logarithmic else 1)
     for column in range(len(channel)):
@@ -124,8 +124,8 @@ def _load(graph: Graph, rule: Rule, state: State, lane: int, likelihoods: Array)
                 messages[place, x, lane] = likelihoods[column, x] if rule.flooding else erasure
 
 
-@njit
-def _visit_rows(graph: Graph, rule: Rule, state: State) -> None:
+@njit(cache=True)
+def visit_rows(graph: Graph, rule: Rule, state: State) -> None:
     """Put the check's answer on every edge."""
     row_starts, column_starts, columns, weights, places, products = graph
     _, channel, messages, _, terms, before, after = state
@@ -160,11 +160,7 @@ def _visit_rows(graph: Graph, rule: Rule, state: State) -> None:
 
         answer = at(terms, 0)
         for slot in range(last + 1):
-            if last == 0:
-                # Alone in its row, a symbol is zero for certain.
-                terms[0] = least if rule.logarithmic else 1
-                terms[0, 0] = 0 if rule.logarithmic else 1
-            elif slot == 0:
+            if slot == 0:
                 _copy(q, at(after, 1), answer)
             elif slot == last:
                 _copy(q, at(before, last - 1), answer)
@@ -177,8 +173,8 @@ def _visit_rows(graph: Graph, rule: Rule, state: State) -> None:
                 message[x] = maximum(answer[products[weight, x]] * gain, least)
 
 
-@njit
-def _visit_columns(graph: Graph, rule: Rule, state: State) -> None:
+@njit(cache=True)
+def visit_columns(graph: Graph, rule: Rule, state: State) -> None:
     """Decide every symbol. With flooding, also put the symbol's message on every edge."""
     _, channel, messages, decisions, beliefs, _, _ = state
     starts = graph.column_starts

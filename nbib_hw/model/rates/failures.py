@@ -1,5 +1,6 @@
 """The samples of failed frames, kept as a `.npy` file that `nbib simulate` reads."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -28,8 +29,8 @@ class Failures:
     def full(self) -> bool:
         return len(self._frames) * self._frame_bits >= _MAX_SAMPLES
 
-    def add(self, samples: Array) -> None:
-        for frame in samples:
+    def add(self, frames: Iterable[Array]) -> None:
+        for frame in frames:
             if not self.full:
                 self._frames[frame.tobytes()] = None
 

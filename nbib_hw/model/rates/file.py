@@ -62,7 +62,10 @@ def read_rows(path: AnyPath) -> dict[int, dict[str, str]]:
         reader = csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline=""), restval="")
         if content and not {"decoder", "ebn0_db"} <= set(reader.fieldnames or ()):
             raise InputError(_FOREIGN)
-        return dict((reader.line_num, row) for row in reader)  # noqa: C402 - line_num moves
+        rows = {}
+        for row in reader:
+            rows[reader.line_num] = row
+        return rows
     except OSError as error:
         raise InputError(str(error.strerror)) from None
     except (UnicodeError, csv.Error):
@@ -101,6 +104,8 @@ def _points_beside(path: AnyPath, point: Point) -> dict[tuple[str, float], Point
     try:
         rows = read_rows(path)
         held = points_from(rows)
+        if not rows and Path(path).stat().st_size:
+            raise InputError(_FOREIGN)
         if any(row.keys() != set(COLUMNS) for row in rows.values()):
             raise InputError("its columns have been changed")
         _require_alike(held, point)

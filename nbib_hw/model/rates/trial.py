@@ -3,7 +3,7 @@
 import functools
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     bit_errors: Array
     ok: Array
     iterations: Array
-    failed: Array
+    failed: list[Array]
     seconds: float
 
 
@@ -46,42 +46,47 @@ class Trial:
     def block_frames(self) -> int:
         return max(1, _BLOCK_SAMPLES // self.blank.frame_bits)
 
-    def frames(self, start: int, stop: int) -> tuple[Array, Array]:
-        """The codewords and samples numbered `start` up to `stop`, the same for every decoder."""
+    def frames(self, start: int, stop: int) -> Iterator[tuple[Array, Array]]:
+        """Blocks of codewords and samples, from frame `start` up to `stop`, for any decoder."""
         size, point = self.block_frames, self.blank
         level = round(point.ebn0_db * 1e6) % 2**32
-        blocks = [
-            transmit(self.decoder.code, size, point.ebn0_db, _generator(point.seed, level, block))
-            for block in range(start // size, -(-stop // size))
-        ]
-        wanted = slice(start % size, start % size + stop - start)
-        codewords, samples = (np.concatenate(parts)[wanted] for parts in zip(*blocks, strict=True))
-        return codewords, samples
+        for block in range(start // size, -(-stop // size)):
+            stream = np.random.SFC64(np.random.SeedSequence(point.seed, spawn_key=(level, block)))
+            rng = np.random.Generator(stream)
+            codewords, samples = transmit(self.decoder.code, size, point.ebn0_db, rng)
+            wanted = slice(max(0, start - block * size), stop - block * size)
+            yield codewords[wanted], samples[wanted]
 
     def run(self, start: int, stop: int, keep_failed: bool) -> Outcome:
         began = time.perf_counter()
-        codewords, samples = self.frames(start, stop)
         # A worker meets the same trial again and again, each time as a fresh copy on a cluster.
         if getattr(_this_thread, "blank", None) != self.blank:
-            _this_thread.decode, _this_thread.blank = self._decoding(), self.blank
-        decoded = _this_thread.decode(samples)
+            _this_thread.receiver, _this_thread.blank = self._receiver(), self.blank
+        quantize, decode = _this_thread.receiver
+        # Each block is quantized while it is still in cache.
+        blocks = [(words, quantize(samples)) for words, samples in self.frames(start, stop)]
+        codewords, inputs = map(np.concatenate, zip(*blocks, strict=True))
+        decoded = decode(inputs)
         bit_errors = np.bitwise_count(decoded.symbols ^ codewords).sum(axis=1, dtype=np.int32)
-        failed = samples[(bit_errors > 0) & keep_failed]
+        failed = self._samples_of(start + np.flatnonzero(bit_errors)) if keep_failed else []
         seconds = time.perf_counter() - began
         return Outcome(bit_errors, decoded.ok, decoded.iterations, failed, seconds)
 
-    def _decoding(self) -> Callable[[Array], Decoded]:
+    def _receiver(self) -> tuple[Callable[[Array], Array], Callable[[Array], Decoded]]:
         decoder = self.decoder
         if isinstance(decoder, Baseline):
-            return functools.partial(decoder.decode, read=decoder.reader(self.blank.ebn0_db))
-        engine, size = Engine(decoder), self.block_frames
+            read = decoder.reader(self.blank.ebn0_db)
+            return np.asarray, functools.partial(decoder.decode, read=read)
+        return decoder.sampling.quantize, Engine(decoder).decode
 
-        def decode(samples: Array) -> Decoded:
-            # A block at a time, the quantizer's intermediate arrays stay in cache.
-            blocks = np.split(samples, range(size, len(samples), size))
-            return engine.decode(np.concatenate([decoder.sampling.quantize(b) for b in blocks]))
-
-        return decode
+    def _samples_of(self, frames: Array) -> list[Array]:
+        """Failures are rare, so sending their blocks again is cheaper than keeping all."""
+        size = self.block_frames
+        found: list[Array] = []
+        for block in np.unique(frames // size).tolist():
+            ((_, samples),) = self.frames(block * size, (block + 1) * size)
+            found.extend(samples[frames[frames // size == block] % size])
+        return found
 
 
 def trials_of(decoder: AnyDecoder, levels_db: list[float], seed: int) -> list[Trial]:
@@ -99,8 +104,3 @@ def _name_and_settings(decoder: AnyDecoder) -> tuple[str, str]:
     if decoder.channel_of is not None:
         settings += f" on the channel index of {fingerprint(decoder.channel_of)}"
     return name, settings
-
-
-def _generator(seed: int, level: int, block: int) -> np.random.Generator:
-    sequence = np.random.SeedSequence(seed, spawn_key=(level, block))
-    return np.random.Generator(np.random.SFC64(sequence))
