@@ -43,7 +43,10 @@ def open_matrix(path: AnyPath, args: argparse.Namespace) -> MatrixFile:
 def read_matrix(path: AnyPath, args: argparse.Namespace) -> Code:
     matrix = open_matrix(path, args)
     if matrix.q_inferred and matrix.code.field.q > 2:
-        note(f"{path}: q is not stored; took GF({matrix.code.field.q}) from the entries (--field)")
+        note(
+            f"{path}: read as GF({matrix.code.field.q}) with {matrix.coefficients} coefficients; "
+            "it stores neither, and --field and --coefficients override them"
+        )
     return matrix.code
 
 

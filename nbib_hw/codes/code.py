@@ -64,6 +64,9 @@ class Code:
         Entries are field elements with 0 for no edge, or exponents with −1 for no edge. Without
         `q` the field is inferred, unless the entries leave it in doubt.
         """
+        if hasattr(type(matrix), "irreducible_poly"):
+            # A `galois` array knows its field, and its default polynomials are not all ours.
+            polynomial = polynomial or int(type(matrix).irreducible_poly)
         entries = Entries.of_matrix(matrix, coefficients)
         meaning = entries.interpret(q, coefficients, polynomial)
         return cls(

@@ -6,6 +6,7 @@ regular; the short cycles that this forces are then broken by swapping edges.
 """
 
 import hashlib
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -44,16 +45,16 @@ def construct_code(q: int, n: int, dv: int, dc: int, seed: int = 0) -> Code:
     require_size(n, m, n * dv)
 
     draws = _draws(seed, "graph", n * dv + _SWAP_TRIES)
-    reach = min(m, max(_MIN_SEARCH, _SEARCH_WORK // (n * dv)) // (dv * dc))
+    search = max(_MIN_SEARCH, _SEARCH_WORK // (n * dv))
     rows_of = np.full((n, dv), _NONE, dtype=np.int32)
     columns_of = np.full((m, dc), _NONE, dtype=np.int32)
     with progress("Growing the graph"):
-        _grow(rows_of, columns_of, reach, draws)
-        depth = 1
-        while 0 < ((dv - 1) * (dc - 1)) ** depth <= 2 * reach and _break_cycles(
-            rows_of, columns_of, depth, draws
-        ):
-            depth += 1
+        _grow(rows_of, columns_of, min(m, search // (dv * dc)), draws)
+        for depth in itertools.count(1):
+            # Once the rows that near an edge outnumber all rows, short cycles are unavoidable.
+            affordable = 0 < ((dv - 1) * (dc - 1)) ** depth <= min(2 * m, search)
+            if not (affordable and _break_cycles(rows_of, columns_of, depth, draws)):
+                break
     columns = np.repeat(np.arange(n), dv)
     graph = Code(Field(2), n, m, rows_of.ravel(), columns, np.ones_like(columns))
     return with_random_labels(graph, q, seed)

@@ -56,7 +56,7 @@ def eliminate(field: Field, matrix: sparse.csr_array) -> Elimination:
         result = _eliminate(field, matrix, max(0, n - m))
         k = len(result.information)
         # Dependent rows leave fewer parity symbols than rows, so those may fit further right.
-        if k > max(0, n - m) and result.information[-1] >= k:
+        if k > max(0, n - m) and result.information[-1] >= k and len(result.core) <= _CHEAP_GAP:
             result = _eliminate(field, matrix, k)
     return result
 
@@ -146,7 +146,7 @@ def _solve_core(
     places = np.arange(gap + 1, dtype=np.int32)
     columns, lanes = np.zeros((2, gap), dtype=np.int32)
     rank = 0
-    for column in candidates[effects.any(axis=(1, 2))[candidates]]:
+    for column in candidates[effects[candidates].any(axis=(1, 2))]:
         if rank == gap:
             break
         known, trial = places[:rank], np.full(rank, gap, dtype=np.int32)

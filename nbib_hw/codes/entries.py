@@ -97,8 +97,8 @@ def require_pattern(
     rows, columns = rows.astype(np.int64), columns.astype(np.int64)
     require_no_repeat(rows, columns, lines)
     if len(empty := np.flatnonzero(np.bincount(columns, minlength=n) == 0)):
-        others = f", nor those of {len(empty) - 1} more" if len(empty) > 1 else ""
-        raise InputError(f"empty column: no row checks the {ordinal(empty[0])} symbol{others}")
+        others = f", or {len(empty) - 1} others" if len(empty) > 1 else ""
+        raise InputError(f"empty column: no row checks the {ordinal(empty[0])} column{others}")
     degrees = np.bincount(rows, minlength=m)
     if (row := first(degrees < 2)) is not None:
         raise InputError(

@@ -18,7 +18,7 @@ from nbib_hw.codes.checks import as_numbers, first, ordinal, require_real
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import checked_symbols
 from nbib_hw.codes.source import opened, size_of
-from nbib_hw.codes.text import is_text, number_lines, refuse_column_numbers
+from nbib_hw.codes.text import is_text, number_lines, refuse_numbering
 from nbib_hw.errors import InputError
 from nbib_hw.hints import AnyPath, Array
 from nbib_hw.output import replacing
@@ -70,7 +70,10 @@ def read_messages(path: AnyPath, code: Code) -> Iterator[Array]:
 
 
 def write_npz(path: AnyPath, batches: Iterable[Mapping[str, Array]]) -> None:
-    """Join each named array along its first axis. The file appears whole or not at all."""
+    """Join each named array along its first axis; of a scalar, keep the last value.
+
+    The file appears whole or not at all.
+    """
     with (
         replacing(path) as file,
         _spooled(path, batches) as spools,
@@ -158,13 +161,13 @@ def _text_batches(
     if opening is None:
         raise InputError(f"it holds no {name}")
     if name == "samples":
-        refuse_column_numbers(*opening)
+        refuse_numbering(*opening, "columns")
     per_line = 1 if len(opening[1]) == 1 else width
 
     def checked(line: int, values: Array) -> Array:
         if len(values) != per_line:
             raise InputError(
-                f"line {line}: {len(values)} values, but {name} must have shape "
+                f"line {line}: a row of length {len(values)}, but {name} must have shape "
                 f"(frames, {width}), with one frame or one value on every line"
             )
         if not np.isfinite(values).all():
@@ -185,18 +188,19 @@ class _Spool:
 
     file: IO[bytes]
     dtype: np.dtype[Any]
-    row_shape: tuple[int, ...]
-    rows: int = 0
+    shape: tuple[int, ...]
 
     def append(self, batch: Array) -> None:
-        if batch.shape[1:] != self.row_shape:
-            raise ValueError(f"a batch has rows of shape {batch.shape[1:]}, not {self.row_shape}")
+        if batch.shape[1:] != self.shape[1:]:
+            raise ValueError(f"a batch of shape {batch.shape} follows {self.shape}")
+        if self.shape:
+            self.shape = (self.shape[0] + len(batch), *batch.shape[1:])
+        else:
+            self.file.seek(0)
         self.file.write(batch.astype(self.dtype, casting="safe", copy=False).tobytes())
-        self.rows += len(batch)
 
     def copy_to(self, target: IO[bytes]) -> None:
-        shape = (self.rows, *self.row_shape)
-        header = {"descr": self.dtype.str, "fortran_order": False, "shape": shape}
+        header = {"descr": self.dtype.str, "fortran_order": False, "shape": self.shape}
         np.lib.format.write_array_header_1_0(target, header)
         self.file.seek(0)
         shutil.copyfileobj(self.file, target)
@@ -213,6 +217,6 @@ def _spooled(path: AnyPath, batches: Iterable[Mapping[str, Array]]) -> Iterator[
             for name, array in batch.items():
                 if name not in spools:
                     file = stack.enter_context(tempfile.TemporaryFile(dir=folder))
-                    spools[name] = _Spool(file, array.dtype, array.shape[1:])
+                    spools[name] = _Spool(file, array.dtype, array[:0].shape if array.ndim else ())
                 spools[name].append(array)
         yield spools

@@ -12,6 +12,7 @@ from nbib_hw.codes.formats.arrays import read_npz
 from nbib_hw.codes.formats.layouts import LAYOUTS, read_layout, recognise
 from nbib_hw.codes.formats.matlab import read_mat
 from nbib_hw.codes.formats.numbers import Numbers
+from nbib_hw.codes.limits import MAX_ARRAY_BYTES
 from nbib_hw.codes.source import opened
 from nbib_hw.codes.text import is_text
 from nbib_hw.errors import InputError
@@ -65,7 +66,7 @@ def read_matrix_file(
     if format not in (None, *FORMATS):
         raise InputError(f"--format must be one of {', '.join(FORMATS)}, not '{format}'")
     location = path if Path(path).is_file() else BUILT_IN.get(str(path), path)
-    with opened(location, name=path) as (file, head), progress("Reading the matrix"):
+    with opened(location, path, MAX_ARRAY_BYTES) as (file, head), progress("Reading the matrix"):
         found, entries = _read_entries(file, head, format, coefficients)
         if format is None and entries.m > entries.n:
             raise InputError(

@@ -23,31 +23,31 @@ _MARKS = {
 }
 _PLAIN = re.compile(r"[\t\n\r -~]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_NUMERIC_LINE = re.compile(r"(^|[\r\n])[-+.,;\s]*\d[-+.,;eE\d\s]*([\r\n]|$)", re.ASCII)
-_COMMENT = re.compile(r"#|%|//")
+_NUMBERS = re.compile(r"[-+]?[0-9][-+.,;eE0-9 \t]*")
+# A spreadsheet's error cell starts like a comment, and must not hide its row.
+_COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]+!)|%|//")
 _ASSIGNMENT = re.compile(r"\s*\w+\s*=\s*[\[{]")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 _EMPTY_CELL = re.compile(r"[,;]\s*[,;]")
 # Brackets and quotes, the DOS end mark, marks left by joining files, and a code page's hard space.
-_BLANKS = "[]{}\"'\x1a\ufeff\u200b\udca0"
+_BLANKS = "[]{}`\"'\x1a\ufeff\u200b\udca0"
 _CLEANING = str.maketrans(_BLANKS + "\u2212\u2013", " " * len(_BLANKS) + "--")
 
 
 def is_text(head: bytes) -> bool:
     """Whether a file that starts with these bytes is text and not, say, raw floats."""
-    text = head.decode(_encoding(head), errors="replace")
+    text = head.decode(*_encoding(head))
     if len(_PLAIN.findall(text)) >= 0.95 * len(text):
         return True
-    return not _CONTROL.search(text) and _NUMERIC_LINE.search(text) is not None
+    return not _CONTROL.search(text) and any(
+        _NUMBERS.fullmatch(_content(line)) for line in text.splitlines()
+    )
 
 
 def number_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, Array]]:
     """The number and the float64 values of each line that has any. Titles come before them all."""
-    encoding = _encoding(head)
-    # Only comments and titles go beyond ASCII, so the code page never has to be known.
-    errors = "surrogateescape" if encoding == "utf-8" else "replace"
     started = False
-    with io.TextIOWrapper(file, encoding, errors) as text:
+    with io.TextIOWrapper(file, *_encoding(head)) as text:
         for number, line in enumerate(iter(lambda: text.readline(_MAX_LINE), ""), start=1):
             if len(line) == _MAX_LINE:
                 raise InputError(f"line {number}: too large: over {_MAX_LINE:,} characters")
@@ -61,8 +61,9 @@ def number_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, Array]]:
                 others = [word for word in words if not _is_number(word)]
                 if not started and _is_title(words, others):
                     continue
+                hint = "" if started else "; if the line is a title, start it with #"
                 raise InputError(
-                    f"line {number}: '{excerpt(others[0])}' is not a real number"
+                    f"line {number}: '{excerpt(others[0])}' is not a real number{hint}"
                 ) from None
             if _EMPTY_CELL.search(content):
                 raise InputError(f"line {number}: a cell between two numbers is empty")
@@ -70,20 +71,22 @@ def number_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, Array]]:
             yield number, values
 
 
-def refuse_column_numbers(line: int, values: Array) -> None:
-    """pandas heads a table with 0, 1, 2, ..., which must not pass for its first row."""
+def refuse_numbering(line: int, values: Array, numbered: str) -> None:
+    """pandas labels a table's columns and rows 0, 1, 2, ..., which must not pass for data."""
     if len(values) > 4 and values[0] in (0, 1) and (values[1:] == values[:-1] + 1).all():
-        raise InputError(f"line {line}: this numbers the columns; save the table without a header")
+        raise InputError(f"line {line}: the {numbered} are numbered; save the table without that")
 
 
-def _encoding(head: bytes) -> str:
+def _encoding(head: bytes) -> tuple[str, str]:
+    """The codec and its handling of errors."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
-            return encoding
+            return encoding, "replace"
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
+        return "utf-16-le" if odd > even else "utf-16-be", "replace"
+    # Only comments and titles go beyond ASCII, so a code page never has to be known.
+    return "utf-8", "surrogateescape"
 
 
 def _content(line: str) -> str:

@@ -8,6 +8,7 @@ from nbib_hw.codes.conventions import interpret_values
 from nbib_hw.codes.entries import Entries, edge_keys, require_no_repeat
 from nbib_hw.codes.field import Field
 from nbib_hw.codes.formats.numbers import Numbers, pairs, require_lists
+from nbib_hw.codes.limits import MAX_EDGES
 from nbib_hw.errors import InputError
 from nbib_hw.hints import AnyPath, Array
 from nbib_hw.output import replacing
@@ -41,7 +42,10 @@ def write_alist(code: Code, path: AnyPath) -> None:
         file.writelines(map(_line, lines))
         for half in (matrix.tocsc(), matrix):
             entries = np.column_stack([half.indices + 1, half.data][: 1 + labelled])
-            width = np.diff(half.indptr).max() * entries.shape[1]
+            degrees = np.diff(half.indptr)
+            # One very long list would make the padding outgrow any file.
+            padded = int(degrees.max()) * len(degrees) <= MAX_EDGES
+            width = degrees.max() * entries.shape[1] if padded else 0
             for edges in np.split(entries, half.indptr[1:-1]):
                 file.write(_line(edges.ravel().tolist() + [0] * (width - edges.size)))
 

@@ -24,6 +24,7 @@ _ZIP_FAULTS = (
     RuntimeError,
     ValueError,
 )
+_INDICES = {"shape", "indices", "indptr", "offsets", "coords", "row", "col"}
 _COMPRESSED = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}
 
 
@@ -76,6 +77,8 @@ def _sparse_matrix(arrays: Mapping[str, Array]) -> Any:
     data = arrays["data"]
     require_real(data.dtype, "the matrix")
     try:
+        if any(arrays[name].dtype.kind not in "iu" for name in _INDICES & arrays.keys()):
+            raise ValueError("its indices are not integers")
         kind = arrays["format"].astype(str).item()
         m, n = shape = tuple(map(int, arrays["shape"]))
         require_size(n, m)

@@ -6,14 +6,15 @@ from nbib_hw.codes.checks import first, require_within
 from nbib_hw.codes.entries import Entries
 from nbib_hw.codes.formats.numbers import Numbers
 from nbib_hw.codes.limits import require_size
-from nbib_hw.codes.text import refuse_column_numbers
+from nbib_hw.codes.text import refuse_numbering
 from nbib_hw.errors import InputError, blaming
 
 
 def read_dense(numbers: Numbers, coefficients: str | None = None) -> Entries:
     width = int(numbers.lengths[0])
-    refuse_column_numbers(numbers.line_numbers[0], numbers.values[:width])
+    refuse_numbering(numbers.line_numbers[0], numbers.values[:width], "columns")
     _require_width(numbers, 0, width)
+    refuse_numbering(numbers.line_numbers[0], numbers.values[::width], "rows")
     return Entries.of_matrix(numbers.values.reshape(-1, width), coefficients, numbers.line_numbers)
 
 

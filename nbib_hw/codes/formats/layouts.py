@@ -29,16 +29,14 @@ def read_layout(numbers: Numbers, layout: str, coefficients: str | None) -> Entr
 
 def recognise(numbers: Numbers, coefficients: str | None) -> tuple[str, Entries]:
     """The layout and its entries. A broken file gets the error of the layout that it resembles."""
-    likely = _resemblance(numbers)
     readings = {}
-    if likely != "dense" or len(numbers.lengths) == 1 or numbers.lengths[0] == 3:
-        for layout, read in _HEADED.items():
-            with suppress(InputError):
-                readings[layout] = read(numbers)
+    for layout, read in _HEADED.items():
+        with suppress(InputError):
+            readings[layout] = read(numbers)
     if len(readings) > 1:
         raise InputError(f"it can be read as {' or '.join(readings)}; say which with --format")
 
-    layout = next(iter(readings), likely)
+    layout = next(iter(readings)) if readings else _resemblance(numbers)
     if layout.endswith("alist"):
         _refuse_transposed(numbers, layout)
     return layout, readings.get(layout) or read_layout(numbers, layout, coefficients)

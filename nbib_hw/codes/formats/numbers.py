@@ -7,7 +7,7 @@ from typing import BinaryIO, Self
 
 import numpy as np
 
-from nbib_hw.codes.checks import first, is_whole, require_within
+from nbib_hw.codes.checks import MAX_INTEGER, first, is_whole, ordinal, require_within
 from nbib_hw.codes.field import Field
 from nbib_hw.codes.limits import MAX_TEXT_BYTES, MAX_TEXT_LINES, require_at_most, require_size
 from nbib_hw.codes.source import size_of
@@ -27,20 +27,18 @@ class Numbers:
     @classmethod
     def read(cls, file: BinaryIO, head: bytes) -> Self:
         require_at_most(size_of(file), MAX_TEXT_BYTES, "bytes of text")
-        stream, line_numbers, lengths = array("d"), array("i"), array("i")
+        stream, line_numbers, lengths = array("i"), array("i"), array("i")
         for line, values in number_lines(file, head):
-            stream.frombytes(values.tobytes())
+            if (index := first(~is_whole(values))) is not None:
+                fault = "too large" if abs(values[index]) > MAX_INTEGER else "not an integer"
+                raise InputError(f"line {line}: {values[index]:.15g} is {fault}")
+            stream.frombytes(values.astype(np.intc).tobytes())
             line_numbers.append(line)
             lengths.append(len(values))
             require_at_most(len(lengths), MAX_TEXT_LINES, "lines")
         if not stream:
             raise InputError("not a matrix file: it holds no line of numbers")
-        floats = np.frombuffer(stream)
-        if (index := first(~is_whole(floats))) is not None:
-            line = line_numbers[int(np.searchsorted(np.cumsum(lengths), index, "right"))]
-            fault = "too large" if abs(floats[index]) > 1e9 else "not an integer"
-            raise InputError(f"line {line}: {floats[index]:.15g} is {fault}")
-        return cls(floats.astype(np.int32), np.array(line_numbers), np.array(lengths))
+        return cls(np.asarray(stream), np.array(line_numbers), np.array(lengths))
 
     @cached_property
     def lines(self) -> Array:
@@ -73,6 +71,10 @@ class Numbers:
         require_within("the column degree", of_columns, 0, m, column_lines)
         require_within("the row degree", of_rows, 0, n, row_lines)
         require_size(n, m, int(of_columns.sum()))
+        if (empty := first(of_columns == 0)) is not None:
+            raise InputError(
+                f"line {column_lines[empty]}: empty column: the {ordinal(empty)} has degree 0"
+            )
         if of_columns.sum() != of_rows.sum():
             raise InputError(
                 f"line {row_lines[0]}: the degrees disagree: those of the columns add up to "
@@ -94,11 +96,11 @@ def require_lists(numbers: Numbers, lines: Array, degrees: Array, hint: str = ""
     if 0 < len(wrong) < len(wanted) and (wrong[0] > 0 or 2 * len(wrong) < len(wanted)):
         raise InputError(
             f"line {listed[wrong[0]]}: the list and its degree disagree: "
-            f"{counts[wrong[0]]} entries against {wanted[wrong[0]]}{hint}"
+            f"it has {counts[wrong[0]]} of {wanted[wrong[0]]} entries{hint}"
         )
     if missing > 0:
-        raise numbers.truncated(f"{missing} entries short of what its degrees promise{hint}")
-    raise InputError(f"line {lines[missing]}: {-missing} entries more than the degrees promise")
+        raise numbers.truncated(f"{missing} entries short of what its degrees promise")
+    raise InputError(f"line {lines[missing]}: more entries than the degrees promise")
 
 
 def pairs(numbers: Numbers, start: int) -> tuple[Array, Array, Array]:
