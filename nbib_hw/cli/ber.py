@@ -172,7 +172,7 @@ def _count(text: str) -> int:
 
 
 def _levels(text: str) -> list[float]:
-    levels = []
+    levels: list[float] = []
     for item in text.split(","):
         numbers = [_number(part) for part in item.split(":")]
         if len(numbers) not in (1, 3):

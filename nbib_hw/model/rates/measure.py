@@ -7,7 +7,7 @@ the counts are the same however the work is cut up, shared out, interrupted or r
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,8 +28,10 @@ FRAME_ERRORS = 100
 MAX_FRAMES = 1_000_000
 EBN0_RANGE_DB = (-20, 40)
 
+# A task is short, so that little is lost to a kill, but long enough to keep SIMD lanes full.
 _TASK_SECONDS = 0.5
-_TASK_BLOCKS = 48
+_LEAST_TASK_FRAMES = 64
+_MOST_TASK_BLOCKS = 48
 _SAVE_SECONDS = 1.0
 
 
@@ -120,18 +122,24 @@ class _Run:
         self.report(point, True)
         return point
 
-    def _count(self, trial: Trial, point: Point, failures: Failures | None) -> Iterator[Point]:
+    def _count(
+        self, trial: Trial, point: Point, failures: Failures | None
+    ) -> Generator[Point, None, None]:
         block = trial.block_frames
+        most = _MOST_TASK_BLOCKS * block
+        least = length = min(_LEAST_TASK_FRAMES, most)
         tasks: deque[Task] = deque()
-        submitted, blocks = point.frames, 1
+        submitted = point.frames
         try:
             while point.frame_errors < self.frame_errors and point.frames < self.max_frames:
                 # Work beyond the frame that is likely to end the point would be thrown away.
                 size = self.workers.size()
-                end = min(self.max_frames, self._likely_end(point) + size * block)
-                share = min(blocks, -(-(end - point.frames) // (size * block)))
+                end = min(self.max_frames, self._likely_end(point) + size * least)
+                share = min(length, max(least, (end - point.frames) // size))
                 while submitted < end and len(tasks) < 2 * size:
-                    stop = min((submitted // block + share) * block, self.max_frames)
+                    # Tasks that end inside a block would both have to make its noise.
+                    stop = submitted + share
+                    stop = min(stop - stop % block if share > block else stop, self.max_frames)
                     keep_failed = failures is not None and not failures.full
                     tasks.append(self.workers.submit(trial, submitted, stop, keep_failed))
                     submitted = stop
@@ -145,8 +153,8 @@ class _Run:
                     outcome.bit_errors[kept], outcome.ok[kept], outcome.iterations[kept]
                 )
                 yield point
-                timely = len(outcome.ok) / block * _TASK_SECONDS / max(outcome.seconds, 1e-6)
-                blocks = min(math.ceil(timely), _TASK_BLOCKS)
+                speed = len(outcome.ok) / max(outcome.seconds, 1e-6)
+                length = min(max(least, int(speed * _TASK_SECONDS)), most)
         finally:
             for task in tasks:
                 task.cancel()

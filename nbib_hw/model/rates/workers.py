@@ -1,10 +1,11 @@
 """Where stretches of frames are decoded: on this machine's cores, or on a Dask cluster."""
 
 import functools
+import logging
 import os
 import pickle
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, Protocol
 
@@ -47,13 +48,16 @@ def _cores() -> int:
 def _threads(count: int) -> Iterator[Workers]:
     require_range("the number of workers", count, 1, _MAX_THREADS)
     with ThreadPoolExecutor(count) as pool:
-        yield Workers(functools.partial(pool.submit, Trial.run), lambda: count)
+        yield Workers(lambda trial, *stretch: pool.submit(trial.run, *stretch), lambda: count)
 
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
+        from distributed.comm import CommClosedError
+        from distributed.utils import silence_logging_cmgr
     except ImportError:
         raise ToolError("a scheduler needs Dask: pip install 'nbib-hw[cluster]'") from None
     if not address:
@@ -68,12 +72,16 @@ def _cluster(address: str) -> Iterator[Workers]:
         # Unlike scattered data, a task's result is made again when the worker that held it dies.
         return client.submit(pickle.loads, pickle.dumps(trial))
 
-    with client:
+    def submit(trial: Trial, start: int, stop: int, keep_failed: bool) -> Task:
+        return client.submit(Trial.run, shared(trial), start, stop, keep_failed, pure=False)
+
+    lost = (CancelledError, ClosedClientError, CommClosedError, KilledWorker, TimeoutError)
+    # Dask would log a traceback for what is reported here in one line.
+    with silence_logging_cmgr(logging.CRITICAL), client:
         try:
             client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
-            yield Workers(
-                lambda trial, *stretch: client.submit(Trial.run, shared(trial), *stretch),
-                lambda: max(1, sum(client.nthreads().values())),
-            )
-        except (KilledWorker, ImportError) as error:
-            raise ToolError(f"{address}: the cluster failed: {error}") from None
+            yield Workers(submit, lambda: max(1, sum(client.nthreads().values())))
+        # A worker without this package raises ImportError, and a scheduler RuntimeError.
+        except (*lost, ImportError, RuntimeError) as error:
+            cause = str(error).partition("\n")[0]
+            raise ToolError(f"{address}: the cluster failed: {cause}") from None
