@@ -9,7 +9,7 @@ from nbib_hw.rtl.pipeline import equals
 def count(
     m: Module, length: int, advance: Value, name: str, clear: Value | None = None
 ) -> tuple[Signal, Signal]:
-    """An index from 0 to `length - 1`, and a flag on the last that comes straight from a register."""
+    """An index from 0 to `length - 1`, and a registered flag on the last."""
     index = Signal(address_bits(length), name=name)
     last = Signal(init=length == 1, name=f"{name}_last")
     if length == 1:

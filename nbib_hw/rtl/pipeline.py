@@ -61,7 +61,7 @@ def delay_spaced(m: Module, value: Any, clocks: int, valid: Value, spacing: int)
 
 def equals(value: Value, constant: int) -> Value:
     """`value == constant`, in a form whose Verilog has no width mismatch for lint to find."""
-    return (value ^ Const(~constant, len(value))).all()
+    return (value ^ ~Const(constant, len(value))).all()
 
 
 def select(index: Value, choices: Sequence[Any]) -> Any:

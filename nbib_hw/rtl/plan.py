@@ -60,7 +60,7 @@ class Plan:
 
     @cached_property
     def reads(self) -> ControlRom:
-        """For each row and slot: the weight, the pattern, and whether the visit is a sweep's first."""
+        """For each row and slot: the weight, the pattern, and if it is the sweep's first visit."""
         schedule = self.schedule
         patterns = np.zeros(schedule.edges.shape, dtype=int)
         for (degree, visit), pattern in self._pattern_of.items():

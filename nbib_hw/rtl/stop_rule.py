@@ -18,7 +18,7 @@ from nbib_hw.rtl.plan import Plan
 
 
 def outcome_layout(field: Field) -> StructLayout:
-    """What a visit did to one symbol. It is *unsettled* until all its rows have seen its decision."""
+    """What a visit did to a symbol: *unsettled* until all its rows have seen its decision."""
     return StructLayout(
         {"weight": field.bits, "decision": field.bits, "was_unsettled": 1, "is_unsettled": 1}
     )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
@@ -64,10 +64,10 @@ class PairSum(wiring.Component):
     def _grade(self, m: Module, a: dict[int, Value], b: dict[int, Value], x: int) -> Value:
         tables = self._tables
         split = [lookup(tables.pair, Cat(b[x ^ y], a[y]), tables.element_bits) for y in a if y != x]
-        terms = [register(m, term, "term") for term in (*split, _lesser(a[x], b[x]))]
+        terms = [register(m, term, "term") for term in (*split, _least(m, [a[x], b[x]]))]
         while len(terms) > 1:
             terms = [
-                register(m, _least(terms[i : i + 4]), "least") for i in range(0, len(terms), 4)
+                register(m, _least(m, terms[i : i + 4]), "least") for i in range(0, len(terms), 4)
             ]
         return terms[0]
 
@@ -82,17 +82,10 @@ def _minimum_latency(terms: int) -> int:
     return (ceil_log2(terms) + 1) // 2
 
 
-def _least(values: Sequence[Value]) -> Value:
-    middle = (len(values) + 1) // 2
-    return _lesser(_least(values[:middle]), _least(values[middle:])) if values[1:] else values[0]
-
-
-def _lesser(a: Value, b: Value) -> Value:
-    """Bit by bit from the top, which is smaller and faster than a comparison and a multiplexer."""
-    bits: list[Value] = []
-    a_out: Value = Const(0)
-    b_out: Value = Const(0)
-    for a_bit, b_bit in zip(reversed(a), reversed(b), strict=True):
-        bits.insert(0, (a_bit | a_out) & (b_bit | b_out))
-        a_out, b_out = a_out | (a_bit & ~bits[0]), b_out | (b_bit & ~bits[0])
-    return Cat(bits)
+def _least(m: Module, values: Sequence[Value]) -> Value:
+    if len(values) == 1:
+        return values[0]
+    a, b = _least(m, values[::2]), _least(m, values[1::2])
+    lesser = Signal(len(a), name="lesser")
+    m.d.comb += lesser.eq(Mux(a < b, a, b))
+    return lesser

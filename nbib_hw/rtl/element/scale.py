@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, Const, Module, Value
+from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
@@ -32,7 +32,7 @@ class Scale(wiring.Component):
         m = Module()
         field, message, weight = self._field, self.operand.message, self.operand.weight
         layout = message.grades.shape()
-        certain = Const(-1, layout.size)
+        certain = ~Const(0, layout.size)
         if field.q <= 4:
             choices = [certain, *(self._permuted(message.grades, h) for h in range(1, field.q))]
             grades = register(m, select(weight, choices), "grades")
@@ -40,7 +40,7 @@ class Scale(wiring.Component):
             # A choice among all weights would be too wide: go by the digits of the logarithm.
             logarithm = register(m, lookup(field.logarithms, weight, field.bits), "logarithm")
             grades = register(
-                m, message.grades.as_value() | select(weight.any(), [0, certain]), "grades"
+                m, message.grades.as_value() | Mux(weight.any(), 0, certain), "grades"
             )
             for low in range(0, field.bits, 2):
                 digit = delay(m, logarithm[low : low + 2], low // 2)
