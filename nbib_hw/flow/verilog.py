@@ -117,6 +117,10 @@ def _tidied(netlist: str, module: str) -> str:
         r"  wire width 0 .*|connect \S+ \{ +\}",
     ):
         netlist = re.sub(rf"^({needless})\n", "", netlist, flags=re.M)
+    # A lookup in a constant never passes its end, and is far quicker to simulate as a part-select.
+    netlist = re.sub(
+        r"cell \$shift( .*\n( +parameter .*\n)+ +connect \\A \d+')", r"cell $shiftx\1", netlist
+    )
     return re.sub(rf"\\{module}\.\S+", lambda name: re.sub(r"[.$]", "_", name[0]), netlist)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import memory
+from amaranth.utils import ceil_log2
 from numpy.typing import ArrayLike
 
 # A ring of 16 words in distributed RAM replaces up to 17 registers for each bit.
@@ -79,11 +80,11 @@ def lookup(table: ArrayLike, index: Value, width: int) -> Value:
     size = 1 << len(index)
     if size == 1:
         return Const(entries[0], width)
-    planes = (
-        sum((int(entry) >> bit & 1) << place for place, entry in enumerate(entries[:size]))
-        for bit in range(width)
-    )
-    return Cat(Const(plane, size).bit_select(index, 1) for plane in planes)
+    # Entries lie a power of two apart, so that no multiplier stands between index and offset.
+    stride = ceil_log2(width)
+    words = (int(entry) % (1 << width) for entry in entries[:size])
+    packed = sum(word << (place << stride) for place, word in enumerate(words))
+    return Const(packed, size << stride).bit_select(Cat(Const(0, stride), index), width)
 
 
 def _ring(m: Module, value: Any, length: int, name: str) -> Any:

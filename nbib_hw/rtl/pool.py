@@ -68,7 +68,7 @@ class Pool(wiring.Component):
         beat = delay(m, self.i.payload, _BUS_STAGES, "bus")
         for core, mine in zip(cores, chosen, strict=True):
             valid = delay_strobe(m, self.i.valid & dealing & mine, _BUS_STAGES)
-            m.d.comb += [core.i.valid.eq(valid), core.i.payload.eq(beat)]
+            m.d.comb += [core.valid.eq(valid), core.beat.eq(beat)]
 
     def _collect(self, m: Module, cores: Sequence[Any], order: fifo.SyncFIFOBuffered) -> None:
         # One bit for each core, so that a core's handshake depends on no other core's signals.

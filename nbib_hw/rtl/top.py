@@ -39,7 +39,7 @@ class StreamDecoder(wiring.Component):
         symbols_per_beat: int | None = None,
         clocks_per_row: int | None = None,
     ) -> None:
-        require_range("the number of cores", cores, 1, MAX_CORES)
+        require_stream_sizes(cores, symbols_per_beat)
         self._decoder, self._clocks_per_row = decoder, clocks_per_row
         self._first_core: Core | None = Core(decoder, clocks_per_row)
         self.core = core = self._first_core
@@ -47,9 +47,6 @@ class StreamDecoder(wiring.Component):
         if symbols_per_beat is None:
             # At best a core takes a frame in the time to load it and to make one sweep.
             symbols_per_beat = 1 << ceil_log2(-(-cores * n // (n + core.clocks_per_iteration)))
-        require_range("the symbols per beat", symbols_per_beat, 1, MAX_SYMBOLS_PER_BEAT)
-        if symbols_per_beat.bit_count() != 1:
-            raise InputError(f"the symbols per beat must be a power of two, not {symbols_per_beat}")
         self.cores, self.symbols_per_beat = cores, symbols_per_beat
         self.beats = -(-n // symbols_per_beat)
         super().__init__(
@@ -119,6 +116,14 @@ class StreamDecoder(wiring.Component):
         core, self._first_core = self._first_core or Core(self._decoder, self._clocks_per_row), None
         decoder = self._decoder
         return WideCore(core, decoder.tables.shape, decoder.code.n, self.symbols_per_beat)
+
+
+def require_stream_sizes(cores: int, symbols_per_beat: int | None) -> None:
+    require_range("the number of cores", cores, 1, MAX_CORES)
+    if symbols_per_beat is not None:
+        require_range("the symbols per beat", symbols_per_beat, 1, MAX_SYMBOLS_PER_BEAT)
+        if symbols_per_beat.bit_count() != 1:
+            raise InputError(f"the symbols per beat must be a power of two, not {symbols_per_beat}")
 
 
 def _clamp(byte: Value, bits: int) -> Value:

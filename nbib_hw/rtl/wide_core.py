@@ -20,7 +20,7 @@ _WAITING_FRAMES = 4
 
 
 class WideCore(wiring.Component):
-    """Takes a frame at the full rate of `i`, which has no back-pressure: after a reset, and after
+    """Takes a frame at a `beat` per clock, with no back-pressure: after a reset, and after
     each pulse on `freed`, there is room for exactly one."""
 
     # What the buffers add to a frame, beside the time to fill the first.
@@ -31,7 +31,8 @@ class WideCore(wiring.Component):
         self._beats = -(-n // symbols_per_beat)
         super().__init__(
             {
-                "i": In(stream.Signature(input_beat(shape, symbols_per_beat), always_ready=True)),
+                "valid": In(1),
+                "beat": In(input_beat(shape, symbols_per_beat)),
                 "freed": Out(1),
                 "o": Out(stream.Signature(output_beat(shape, symbols_per_beat))),
             }
@@ -45,11 +46,11 @@ class WideCore(wiring.Component):
         return m
 
     def _split_beats(self, m: Module) -> None:
-        core, beat = self._core, self.i.payload
+        core, beat = self._core, self.beat
         m.submodules.inlet = inlet = Ram(self._beats, beat.samples.shape().size)
-        written, _ = count(m, self._beats, self.i.valid, "written")
+        written, _ = count(m, self._beats, self.valid, "written")
         header = Signal(HEADER, reset_less=True)
-        with m.If(self.i.valid):
+        with m.If(self.valid):
             m.d.sync += header.eq(beat.header)
 
         full, sending = Signal(), Signal()
@@ -60,7 +61,7 @@ class WideCore(wiring.Component):
         claimed = Signal()
         begin = full & core.i.ready & ~claimed
         m.d.sync += [
-            full.eq((full | (self.i.valid & beat.last)) & ~arrived),
+            full.eq((full | (self.valid & beat.last)) & ~arrived),
             claimed.eq((claimed | begin) & ~arrived),
             sending.eq(begin | (sending & ~last)),
             self.freed.eq(arrived),
@@ -68,7 +69,7 @@ class WideCore(wiring.Component):
         stored = beat.samples.shape()(inlet.read_data[0])
         samples = select(delay(m, symbol[:lane_bits], Ram.latency), list(stored)[: self._n])
         m.d.comb += [
-            inlet.write_enable.eq(self.i.valid),
+            inlet.write_enable.eq(self.valid),
             inlet.write_address.eq(written),
             inlet.write_data.eq(beat.samples),
             inlet.read_address.eq(symbol[lane_bits:]),
