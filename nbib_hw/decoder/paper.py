@@ -75,6 +75,11 @@ def table_name(node: str, step: Step) -> str:
     return f"{node}{sum(step.spans)}"
 
 
+def in_channel(name: str) -> bool:
+    """The channel's tables serve all iterations."""
+    return name.startswith("channel")
+
+
 def table_shapes(shape: NodeShape, sizes: AlphabetSizes, sets: int) -> dict[str, TableShape]:
     """Every table of a decoder, in the order of use."""
     channel, product, total, variable = astuple(sizes)

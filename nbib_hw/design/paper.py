@@ -24,8 +24,9 @@ SIZES = {
 _PAPER_EBN0_DB = 1.5
 _PAPER_ITERATIONS = 40
 _ROUNDS = 4
-# Every set is designed on messages that leave at least this share of the channel's doubt.
-_LEAST_DOUBT = 0.5
+# The least share of the channel's doubt in the messages for the first and for the last set. More
+# to the end leaves small alphabets no index sure enough to finish a frame; less wrecks slow frames.
+_PACE = (0.75, 0.25)
 
 
 def design(request: Request, **sizes: int) -> Design:
@@ -70,9 +71,9 @@ def _design_point(request: Request, alphabets: AlphabetSizes) -> float:
 
 def _evolve(evolution: Evolution, shapes: dict[str, TableShape], sets: int) -> dict[str, Array]:
     lookups = {name: np.zeros(table[:3], dtype=np.uint16) for name, table in shapes.items()}
-    least_doubt = _LEAST_DOUBT * cells.equivocation(evolution.channel)
+    least_doubts = np.linspace(*_PACE, sets) * cells.equivocation(evolution.channel)
     with progress("designing tables", sets) as advance:
-        for index in range(sets):
+        for index, least_doubt in enumerate(least_doubts):
             # Density evolution would converge, but the frames that meet late tables have not.
             to_check = cells.held_back(evolution.update_variable(), least_doubt)
             evolution.update_check(to_check, keep_alphabet=index == sets - 1)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logit
 
 from nbib_hw.decoder.graph import NodeGraph, Step, chain
-from nbib_hw.decoder.paper import AlphabetSizes, channel_tree, table_name, table_shapes
+from nbib_hw.decoder.paper import AlphabetSizes, channel_tree, in_channel, table_name, table_shapes
 from nbib_hw.design import paper_cells as cells
 from nbib_hw.design.clustering import kl_means, merge_cells, posteriors, seed_centroids
 from nbib_hw.design.ensemble import Ensemble, best_sampling, sample_likelihoods
@@ -14,8 +14,9 @@ from nbib_hw.hints import Array
 
 # The channel's tables are designed once, and what they lose is lost to every iteration.
 CHANNEL_ROUNDS = 50
-# Centroids follow a slow change, but are drawn anew when the odds of doubt to information double.
-_MAX_DRIFT = np.log(2)
+# Centroids follow a slow change, but are drawn anew when the odds of doubt to information treble.
+_MAX_DRIFT = np.log(3)
+_LEAST_SHARE = 1e-3
 
 
 class Evolution:
@@ -39,8 +40,8 @@ class Evolution:
         self.sampling = best_sampling(sample_bits, sigma)
         self.lookups: dict[str, Array] = {}
         self._bottlenecks = {
-            name: _Bottleneck(table.outputs, rounds if table.sets > 1 else CHANNEL_ROUNDS, rng)
-            for name, table in table_shapes(self.shape, sizes, sets=2).items()
+            name: _Bottleneck(table.outputs, CHANNEL_ROUNDS if in_channel(name) else rounds, rng)
+            for name, table in table_shapes(self.shape, sizes, sets=1).items()
         }
         self.channel = self._design_channel(sample_likelihoods(self.sampling, sigma) / 2)
         self.from_check = cells.erasure(ensemble.field.q)
@@ -113,9 +114,8 @@ class _Bottleneck:
             self._centroids = seed_centroids(joint, self._outputs, self._rng)
         labels, self._centroids = kl_means(joint, self._centroids, self._rounds)
         message = self._message(joint, labels, self._centroids)
-        doubt = logit(
-            np.clip(cells.equivocation(message) / np.log2(joint.shape[1]), 1e-6, 1 - 1e-6)
-        )
+        share = cells.equivocation(message) / np.log2(joint.shape[1])
+        doubt = logit(np.clip(share, _LEAST_SHARE, 1 - _LEAST_SHARE))
         if drawn:
             self._doubt_when_drawn = doubt
         elif abs(doubt - self._doubt_when_drawn) > _MAX_DRIFT:

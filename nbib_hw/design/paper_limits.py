@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from nbib_hw.decoder.paper import MAX_ALPHABET, AlphabetSizes, TableShape
+from nbib_hw.decoder.paper import MAX_ALPHABET, AlphabetSizes, TableShape, in_channel
 from nbib_hw.design.paper_evolution import CHANNEL_ROUNDS
 from nbib_hw.errors import InputError, require_range
 
@@ -34,7 +34,7 @@ def require_affordable(
     def products(name: str, table: TableShape) -> int:
         cells = table.left * table.right
         comparisons = cells * (table.outputs + _CELL_OVERHEAD) + table.outputs * _SEEDING_OVERHEAD
-        repeats = evolutions * CHANNEL_ROUNDS if name.startswith("channel") else rounds
+        repeats = evolutions * CHANNEL_ROUNDS if in_channel(name) else rounds
         return comparisons * max(q, 4) * repeats
 
     minutes = sum(products(*item) for item in tables.items()) / _PRODUCTS_PER_SECOND / 60

@@ -74,14 +74,16 @@ class Search:
             return trials[-1].converged
 
         low, high = _HOPELESS_DB * steps_per_db, _FIRST_TRIAL_DB * steps_per_db
-        with progress("finding the threshold"):
+        with progress("bracketing the threshold"):
             while not converges(high):
                 if high >= _HIGHEST_DB * steps_per_db:
                     raise InputError(f"these alphabets are too small to decode at {_HIGHEST_DB} dB")
                 low, high = high, min(2 * high, _HIGHEST_DB * steps_per_db)
+        with progress("finding the threshold", (high - low - 1).bit_length()) as advance:
             while high - low > 1:
                 middle = (low + high) // 2
                 low, high = (low, middle) if converges(middle) else (middle, high)
+                advance(1)
         return Threshold(high / steps_per_db, tuple(sorted(trials, key=lambda t: t.ebn0_db)))
 
 
