@@ -1,6 +1,9 @@
 """`nbib generate`."""
 
 import argparse
+import warnings
+
+from amaranth.hdl import UnusedElaboratable
 
 from nbib_hw.cli.design import add_design_options, design_from, given_design_options
 from nbib_hw.cli.matrix_options import add_matrix_options, note, read_matrix_or_decoder
@@ -8,6 +11,7 @@ from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, blaming
 from nbib_hw.flow.datasheet import size_warning
 from nbib_hw.flow.generate import DEFAULT_PREFIX, generate, require_destination
+from nbib_hw.rtl.top import require_stream_sizes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    # After an error or an interrupt, Amaranth would list every part of the half-built design.
+    warnings.simplefilter("ignore", UnusedElaboratable)
+    require_stream_sizes(args.cores, args.symbols_per_beat)
     source = read_matrix_or_decoder(args.source, args)
     require_destination(args.output, args.prefix, args.force)
     with blaming(args.source):

@@ -6,7 +6,6 @@ from pathlib import Path
 from nbib_hw.cli.matrix_options import note
 from nbib_hw.flow.manifest import altered_files, read_manifest
 from nbib_hw.flow.simulate import simulate_file
-from nbib_hw.output import require_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +20,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    require_writable(args.output)
     tally = simulate_file(
         args.folder,
         args.samples,

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from nbib_hw.codes.frames import checked_samples, read_samples, write_npz
 from nbib_hw.decoder.decoder import Decoded, Decoder
 from nbib_hw.decoder.file import load_decoder
+from nbib_hw.errors import InputError
 from nbib_hw.flow.harness import run_packets
 from nbib_hw.flow.manifest import read_manifest, require_files
 from nbib_hw.flow.packets import IDS, Frame, Packet
@@ -60,6 +61,8 @@ def simulate_file(
     vcd: AnyPath | None = None,
 ) -> Tally:
     """As `simulate`, from a file of samples to an `.npz`, in bounded memory."""
+    if vcd is not None and Path(vcd).resolve() == Path(output).resolve():
+        raise InputError(f"{output}: is named for both the results and the waveforms")
     decoder = folder_decoder(folder)
     n, tally = decoder.code.n, Tally()
 
