@@ -21,7 +21,7 @@ MAX_Q = 8
 MIN_CLASSES = 2
 MAX_CLASSES = 128
 MAX_ENTRIES = 1_000_000
-LEAD_BITS = 4
+LEAD_BITS = 5
 
 Spans = tuple[int, int]
 
@@ -33,7 +33,7 @@ class FoldedTables(Tables):
     `channel[magnitudes]`: a symbol's form; its signs are its best symbol. A sample s has the
     magnitude s, or ~s if negative, and that of the lowest bit is lowest in the index.
     `variable[spans][left class, right message]`: the message that combines two on one symbol.
-    `check[spans][left class, right form]`: the message on a sum, but for the operands' best symbols.
+    `check[spans][left class, right form]`: the message on a sum, if both best symbols are 0.
     `leads[side, class, x]`: how far a class prefers 0 to x, to a check (side 0) and from one.
     """
 

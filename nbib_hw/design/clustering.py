@@ -8,6 +8,7 @@ images: the label k·G + g stands for the posterior that gives `maps[g, x]` the 
 
 import numpy as np
 from numba import njit
+from scipy.special import entr
 
 from nbib_hw.hints import Array
 
@@ -15,6 +16,7 @@ from nbib_hw.hints import Array
 _TINY = 1e-18
 _BLOCK = 512
 _SEEDING_CELLS = 8192
+_SURPLUS = 4
 
 
 def seed_centroids(
@@ -36,6 +38,29 @@ def seed_centroids(
         cost = _nearest(blocks, _costs(centroids[k : k + 1], maps))[1][: len(cells)]
         divergence = np.minimum(divergence, cost - entropy)
     return centroids
+
+
+def merge_centroids(joint: Array, count: int, rng: np.random.Generator, maps: Array) -> Array:
+    """A better start for few centroids: too many of them, merged pair by pair at the least loss."""
+    many = _SURPLUS * count
+    labels, _ = kl_means(joint, seed_centroids(joint, many, rng, maps), 3, maps)
+    sums = merge_cells(joint, labels, many, maps)
+
+    def losses(k: int) -> Array:
+        """Of merging cluster k with each image of every cluster."""
+        apart = _equivocation(sums) + _equivocation(sums[k])
+        return _equivocation(sums[k] + sums[:, maps]) - apart[:, None]
+
+    loss = np.array([losses(k).min(axis=1) for k in range(many)])
+    np.fill_diagonal(loss, np.inf)
+    alive = np.ones(many, dtype=bool)
+    for _ in range(many - count):
+        kept, gone = np.unravel_index(loss.argmin(), loss.shape)
+        sums[kept] += sums[gone, maps[losses(kept)[gone].argmin()]]
+        alive[gone] = False
+        loss[kept] = loss[:, kept] = np.where(alive, losses(kept).min(axis=1), np.inf)
+        loss[gone] = loss[:, gone] = loss[kept, kept] = np.inf
+    return posteriors(sums[alive])
 
 
 def kl_means(
@@ -83,6 +108,10 @@ def _masses(joint: Array) -> Array:
 
 def _entropy(cells: Array) -> Array:
     return -np.einsum("cx,cx->c", cells, np.log(cells))
+
+
+def _equivocation(joint: Array) -> Array:
+    return entr(joint).sum(axis=-1) - entr(joint.sum(axis=-1))
 
 
 def _or_identity(maps: Array | None, joint: Array) -> Array:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from nbib_hw.decoder.folded import require_feasible
-from nbib_hw.design.ensemble import best_sampling
 from nbib_hw.design.folded.evolution import Evolution
 from nbib_hw.design.request import Design, Request
 from nbib_hw.progress import progress
@@ -11,32 +10,37 @@ from nbib_hw.progress import progress
 SIZES = {"classes": "classes of folded messages (default: 16 in GF(2), 21 in GF(4), 24 in GF(8))"}
 
 _DEFAULT_CLASSES = {2: 16, 4: 21}
-_SEARCH_PASSES = 25
-_DESIGN_PASSES = 50
-_MARGIN_DB = 0.1
+_WIDE_FIELD_CLASSES = 24
+_SEARCH_PASSES = 20
+_DESIGN_PASSES = 20
+_START_DB = 2.5
+_MARGIN_DB = 0.05
+# Tables for a channel further from the threshold than this fail at every useful noise level.
+_BELOW_DB, _ABOVE_DB = 1.0, 4.0
 
 
 def design(request: Request, classes: int | None = None) -> Design:
-    ensemble = request.ensemble
-    shape = ensemble.node_shape(request.sample_bits)
+    shape = request.ensemble.node_shape(request.sample_bits)
     if classes is None:
-        classes = _DEFAULT_CLASSES.get(shape.field.q, 24)
+        classes = _DEFAULT_CLASSES.get(shape.field.q, _WIDE_FIELD_CLASSES)
     require_feasible(shape, classes)
-    evolution = Evolution(ensemble, shape, classes, np.random.default_rng(request.seed))
+    evolution = Evolution(request.ensemble, shape, classes, np.random.default_rng(request.seed))
     with progress("Designing folded tables", _SEARCH_PASSES + _DESIGN_PASSES) as advance:
-        threshold_db = 3.0
+        threshold_db = _START_DB
         for _ in range(_SEARCH_PASSES):
-            sigma = ensemble.sigma(threshold_db)
-            evolution.improve(best_sampling(shape.sample_bits, sigma), sigma)
-            threshold_db += float(np.clip(0.8 * evolution.shortfall, -1, 1))
+            evolution.improve(threshold_db)
+            threshold_db += min(max(evolution.shortfall, -1), 1)
             advance(1)
-        ebn0_db = (
-            round(threshold_db + _MARGIN_DB, 2) if request.ebn0_db is None else request.ebn0_db
-        )
-        sigma = ensemble.sigma(ebn0_db)
-        sampling = best_sampling(shape.sample_bits, sigma)
+        ebn0_db = _design_point(threshold_db, request.ebn0_db)
         evolution.restart()
         for _ in range(_DESIGN_PASSES):
-            evolution.improve(sampling, sigma)
+            evolution.improve(ebn0_db)
             advance(1)
-    return Design(evolution.tables, sampling, ebn0_db)
+    return Design(evolution.tables, evolution.sampling, ebn0_db)
+
+
+def _design_point(threshold_db: float, requested_db: float | None) -> float:
+    if requested_db is None:
+        return round(threshold_db + _MARGIN_DB, 2)
+    lowest, highest = round(threshold_db - _BELOW_DB, 2), round(threshold_db + _ABOVE_DB, 2)
+    return min(max(requested_db, lowest), highest)

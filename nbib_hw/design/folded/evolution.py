@@ -17,27 +17,30 @@ from nbib_hw.decoder.folded_alphabet import Alphabet
 from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.decoder.tables import NodeShape
 from nbib_hw.design.clustering import posteriors
-from nbib_hw.design.ensemble import Ensemble, sample_likelihoods
+from nbib_hw.design.ensemble import Ensemble, best_sampling, sample_likelihoods
 from nbib_hw.design.folded.lookups import Classes, Operation
 from nbib_hw.hints import Array
 
 # Entropies here are shares of log q.
 _RUNGS = expit(np.arange(5, -6.5, -0.5))
+# A word counts as decoded at this Bhattacharyya parameter: about one wrong symbol in 10⁵.
 _DECODED = 1e-4
-_EMPHASIS = 0.75
+# Keeps the slowest state from taking all the weight.
+_LEAST_PACE = 0.05
 
 
 class Evolution:
-    """Each `improve` is one pass, which leaves its results in `tables` and `shortfall`."""
+    """Each `improve` is one pass, which leaves its results in the three attributes below."""
 
     tables: FoldedTables
+    sampling: Sampling
     shortfall: float
     """Positive where decoding stalls, and about the decibels by which the channel is too poor."""
 
     def __init__(
         self, ensemble: Ensemble, shape: NodeShape, classes: int, rng: np.random.Generator
     ) -> None:
-        self._shape, self._rng = shape, rng
+        self._shape, self._rng, self._sigma = shape, rng, ensemble.sigma
         self._alphabet = alphabet = Alphabet(shape.field, classes)
         self._combine, self._add = Operation.variable(alphabet), Operation.check(alphabet)
         self._column_degrees = np.array(list(ensemble.column_edges))
@@ -48,6 +51,7 @@ class Evolution:
         self._certain = np.zeros((classes, shape.field.q))
         self._certain[-1, 0] = 1
         self._states = self._on_rungs(_first_guess(alphabet))
+        self._weights = _RUNGS * (1 - _RUNGS)
         self.restart()
 
     def restart(self) -> None:
@@ -60,10 +64,12 @@ class Evolution:
         )
         self._check_classes[self._shape.row_width - 1] = Classes(self._alphabet, self._rng, True)
 
-    def improve(self, sampling: Sampling, sigma: float) -> None:
-        cells = _channel_cells(sampling, sigma, self._shape)
+    def improve(self, ebn0_db: float) -> None:
+        sigma = self._sigma(ebn0_db)
+        self.sampling = best_sampling(self._shape.sample_bits, sigma)
+        cells = _channel_cells(self.sampling, sigma, self._shape)
         channel, received = self._variable_classes[1].quantize(cells)
-        weights = self._weights(received)
+        weights = self._weights
         variable, to_check = self._variable_node(received, weights)
         check, from_check = self._check_node(to_check, weights)
         self.tables = FoldedTables(
@@ -74,15 +80,22 @@ class Evolution:
             check,
             _leads(to_check, from_check, weights),
         )
-        setback = logit(_entropy(from_check).clip(1e-12, 1 - 1e-12)) - logit(_RUNGS)
-        undecided = np.log(self._decision_entropy(to_check, from_check) / _DECODED)
-        self.shortfall = float(np.minimum(setback, undecided / 3).max())
+        self._assess(to_check, from_check)
         self._states = self._on_rungs(from_check)
 
-    def _weights(self, received: Array) -> Array:
-        """Late states hold little entropy, but the frame is lost if they go wrong."""
-        weights = (1 - _RUNGS) * _RUNGS**-_EMPHASIS
-        return weights / weights.sum()
+    def _assess(self, to_check: Array, from_check: Array) -> None:
+        """Find the slowest state, and weight each by what a loss there costs in iterations.
+
+        A state's pace is the fall in its log-odds of entropy, or else its margin to a decoded word.
+        Decoding takes the sum of 1 / pace, and the weights are that sum's derivatives by entropy.
+        """
+        reached = _entropy(from_check).clip(1e-12, 1 - 1e-12)
+        errors = _bhattacharyya(to_check) * _bhattacharyya(from_check)
+        pace = np.maximum(logit(_RUNGS) - logit(reached), np.log(_DECODED / errors) / 3)
+        self.shortfall = -float(pace.min())
+        pace += max(self.shortfall, 0) + _LEAST_PACE
+        weights = 1 / (pace**2 * reached.clip(_RUNGS[-1]) * (1 - reached))
+        self._weights = (self._weights + weights / weights.sum()) / 2
 
     def _variable_node(self, received: Array, weights: Array) -> tuple[dict[Spans, Array], Array]:
         """Follows the columns of each degree apart, since they take in different erasures."""
@@ -109,10 +122,6 @@ class Evolution:
             made, densities[terms] = self._check_classes[terms].design(self._add, operands, weights)
             tables.update(zip(spans, made, strict=True))
         return tables, _mixed(densities[width - 1], self._row_shares)
-
-    def _decision_entropy(self, to_check: Array, from_check: Array) -> Array:
-        """An estimate from the two messages' Bhattacharyya parameters, which multiply."""
-        return _bhattacharyya(to_check) * _bhattacharyya(from_check)
 
     def _on_rungs(self, densities: Array) -> Array:
         """For each rung, a mixture of the two densities next to it in entropy."""

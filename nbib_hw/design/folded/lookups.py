@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from nbib_hw.decoder.folded_alphabet import Alphabet
-from nbib_hw.design.clustering import kl_means, merge_cells, seed_centroids
+from nbib_hw.design.clustering import kl_means, merge_cells, merge_centroids
 from nbib_hw.hints import Array
 
 # Every class gets this much probability, so that later tables have sound entries for it.
@@ -86,11 +86,11 @@ class Classes:
         centred = np.take_along_axis(cells, best[:, None] ^ np.arange(q), axis=1)
         centroids = self._centroids
         if centroids is None:
-            centroids = seed_centroids(centred, alphabet.classes, self._rng, alphabet.linear_maps)
+            centroids = merge_centroids(centred, alphabet.classes, self._rng, alphabet.linear_maps)
+        if self._centroids is None or not self._from_check:
+            centroids = centroids[np.argsort(centroids[:, 0], kind="stable")]
         if self._from_check:
             centroids[0] = 1 / q
-        else:
-            centroids = centroids[np.argsort(centroids[:, 0], kind="stable")]
         self._used = centroids
         labels, self._centroids = kl_means(centred, centroids, 1, alphabet.linear_maps)
         return alphabet.messages.ravel()[labels * q + best]
