@@ -1,40 +1,34 @@
 """`nbib ber`."""
 
 import argparse
-import math
-import re
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from nbib_hw.cli.design import add_design_options, design_from, given_design_options
 from nbib_hw.cli.matrix_options import add_matrix_options, read_matrix_or_decoder
+from nbib_hw.cli.numbers import allow_negative_levels, ebn0_levels, whole_count
 from nbib_hw.cli.rate_table import RateTable
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, blaming
 from nbib_hw.model.baselines.baseline import ALGORITHMS, Baseline
 from nbib_hw.model.rates.file import read_points
-from nbib_hw.model.rates.measure import (
-    EBN0_RANGE_DB,
-    FRAME_ERRORS,
-    MAX_FRAMES,
-    measure_error_rates,
-)
+from nbib_hw.model.rates.measure import FRAME_ERRORS, MAX_FRAMES, measure_error_rates
 from nbib_hw.model.rates.plot import plot_error_rates, require_picture
 from nbib_hw.model.rates.trial import AnyDecoder
 from nbib_hw.output import require_writable
 
 _DECODERS = ("tables", *ALGORITHMS)
-_MAX_POINTS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # Before Python 3.14, argparse would take the range -1:2:0.5 for an option.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    allow_negative_levels(parser)
     add = parser.add_argument
     add("source", metavar="H|DEC.npz", help="a decoder file, a matrix file, or gf4-816")
-    add("--ebn0", required=True, type=_levels, metavar="DB", help="2, or 1,1.5,2, or 1:2.5:0.25")
+    add(
+        "--ebn0", required=True, type=ebn0_levels, metavar="DB", help="2, or 1,1.5,2, or 1:2.5:0.25"
+    )
     add("-o", "--output", required=True, metavar="OUT.csv", help="resumed if it exists")
     add("--plot", metavar="OUT.png", help="draw the bit error rates in OUT.csv")
     add(
@@ -46,21 +40,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--frame-errors",
-        type=_count,
+        type=whole_count,
         default=FRAME_ERRORS,
         metavar="N",
         help="end a point after this many (default: %(default)s)",
     )
     add(
         "--max-frames",
-        type=_count,
+        type=whole_count,
         default=MAX_FRAMES,
         metavar="N",
         help="or after this many frames (default: %(default)s)",
     )
     add("--seed", type=int, default=0, metavar="S", help="of codewords and noise (default: 0)")
     add("--save-failed", metavar="FAILED.npy", help="keep failed frames for `nbib simulate`")
-    add("--workers", type=_count, metavar="N", help="threads (default: one for each core)")
+    add("--workers", type=whole_count, metavar="N", help="threads (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add = parser.add_argument_group(
         "baselines",
@@ -161,41 +155,3 @@ def _names(text: str) -> list[str]:
         if name not in _DECODERS:
             raise argparse.ArgumentTypeError(f"'{name}' is none of {', '.join(_DECODERS)}")
     return names
-
-
-def _count(text: str) -> int:
-    """A positive integer, which may be written as 1e6."""
-    value = _number(text)
-    if value < 1 or not value.is_integer():
-        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of at least 1")
-    return int(value)
-
-
-def _levels(text: str) -> list[float]:
-    levels: list[float] = []
-    for item in text.split(","):
-        numbers = [_number(part) for part in item.split(":")]
-        if len(numbers) not in (1, 3):
-            raise argparse.ArgumentTypeError(f"'{item}' is neither a value nor FIRST:LAST:STEP")
-        first, last, step = numbers if len(numbers) == 3 else (numbers[0], numbers[0], 1)
-        lowest, highest = EBN0_RANGE_DB
-        if not (lowest <= first <= highest and lowest <= last <= highest):
-            raise argparse.ArgumentTypeError(f"'{item}' is outside {lowest} to {highest} dB")
-        # The margin keeps a last point that round-off would put just outside.
-        steps = (last - first) / step + 1e-9 if step else -1
-        if steps < 0:
-            raise argparse.ArgumentTypeError(f"the step in '{item}' does not lead to {last:g}")
-        if len(levels) + steps >= _MAX_POINTS:
-            raise argparse.ArgumentTypeError(f"more than {_MAX_POINTS} points")
-        levels += [first + index * step for index in range(int(steps) + 1)]
-    return levels
-
-
-def _number(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise argparse.ArgumentTypeError(f"'{text}' is not a number")
-    return value

@@ -16,7 +16,7 @@ from nbib_hw.model.baselines.likelihoods import (
     require_enumerable,
     sample_reader,
 )
-from nbib_hw.model.baselines.sum_product import LEAST_BELIEF
+from nbib_hw.model.baselines.sum_product import precision_for
 from nbib_hw.model.channel import noise_deviation
 
 ALGORITHMS = ("sum-product", "log-max")
@@ -51,7 +51,7 @@ class Baseline:
             raise InputError("only log-max has a scale")
         self.code.require_unpunctured()
         self.code.require_information()
-        size = 4 * LANES * self.code.field.q * (self.code.n + len(self.code.rows))
+        size = 8 * LANES * self.code.field.q * (self.code.n + len(self.code.rows))
         if size > _MAX_BYTES:
             raise InputError(f"{self.algorithm} would need {size >> 30} GiB for its messages")
         if self.channel_of is not None:
@@ -69,17 +69,18 @@ class Baseline:
         """Decode float samples (frames, n·m), given the `reader` for their noise level."""
         code = self.code
         samples = samples.reshape(len(samples), code.n, code.field.bits)
-        graph, state = passing.Graph.of(code), passing.State.of(code)
         logarithmic, flooding = self.algorithm == "log-max", self.schedule == "flooding"
-        rule = passing.Rule(
-            code.field.q, logarithmic, float(self.scale), flooding, int(self.iterations)
-        )
+        dtype, least_answer, least_belief = precision_for(code.field.q)
+        graph = passing.Graph.of(code)
+        state = passing.State.of(code, np.float32 if logarithmic else dtype)
+        settings = (logarithmic, float(self.scale), flooding, int(self.iterations))
+        rule = passing.Rule(code.field.q, *settings, least_answer, least_belief)
         result = Decoded.blank(len(samples), code.n)
         arrays = (result.symbols, result.ok, result.iterations)
         batch = max(1, _BATCH_LIKELIHOODS // (code.n * code.field.q))
         for first in range(0, len(samples), batch):
             likelihoods = read(samples[first : first + batch])
             if not logarithmic:
-                np.exp(np.maximum(likelihoods, np.log(LEAST_BELIEF)), out=likelihoods)
+                likelihoods = np.exp(np.maximum(likelihoods, np.log(dtype(least_belief))))
             passing.advance(graph, rule, state, likelihoods, first, arrays)
         return result

@@ -1,4 +1,4 @@
-"""Vectors of float32, one lane for each frame in flight, as values in numba's compiled code.
+"""Vectors of floats, one lane for each frame in flight, as values in numba's compiled code.
 
 numba does not vectorize loops this short, so the type is LLVM's own. + - * / and `maximum` work
 lane by lane, also with a scalar on the right, and > gives 1 or 0.
@@ -12,6 +12,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike
 
 from nbib_hw.hints import Array
 
@@ -20,26 +21,24 @@ LANES = 16
 # A pointer to q vectors, one for each field element.
 Message: TypeAlias = Any
 
-_LLVM_VECTOR = ir.VectorType(ir.FloatType(), LANES)
-
 
 class _VectorType(types.Type):
-    pass
+    def __init__(self, element: types.Float) -> None:
+        self.element = element
+        super().__init__(f"lanes of {element}")
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        super().__init__(manager, kind, _LLVM_VECTOR)
+        element = manager.lookup(kind.element).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, LANES))
 
 
-_VECTOR = _VectorType("lanes of float32")
-
-
-def allocate(count: int, q: int) -> Array:
+def allocate(count: int, q: int, dtype: DTypeLike) -> Array:
     """Ones of shape (count, q, LANES), aligned as vectors must be."""
     size = count * q * LANES
-    memory = np.ones(size + LANES, np.float32)
+    memory = np.ones(size + LANES, dtype)
     start = -(memory.ctypes.data // memory.itemsize) % LANES
     return memory[start : start + size].reshape(count, q, LANES)
 
@@ -47,13 +46,14 @@ def allocate(count: int, q: int) -> Array:
 @intrinsic
 def at(_: Any, messages: Any, index: Any) -> Any:
     """`messages[index]` as a `Message`, for an array from `allocate`."""
+    pointer = types.CPointer(_VectorType(messages.dtype))
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         array = context.make_array(messages)(context, builder, args[0])
-        first = builder.bitcast(array.data, _LLVM_VECTOR.as_pointer())
+        first = builder.bitcast(array.data, context.get_value_type(pointer))
         return builder.gep(first, [builder.mul(args[1], builder.extract_value(array.shape, 1))])
 
-    return types.CPointer(_VECTOR)(messages, types.intp), emit
+    return pointer(messages, types.intp), emit
 
 
 def maximum(a: Any, b: Any) -> Any:
@@ -64,13 +64,13 @@ def _define(function: Any, operation: Callable[..., Any]) -> None:
     """Teach numba `function(vector, vector or scalar)`."""
 
     def result(a: Any, b: Any) -> _VectorType | None:
-        return _VECTOR if a == _VECTOR and isinstance(b, _VectorType | types.Number) else None
+        return a if isinstance(a, _VectorType) and (b == a or isinstance(b, types.Number)) else None
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        a, b = args
-        if signature.args[1] != _VECTOR:
-            scalar = context.cast(builder, b, signature.args[1], types.float32)
-            b = builder.insert_element(_LLVM_VECTOR(None), scalar, ir.IntType(32)(0))
+        (a, b), (vector, second) = args, signature.args
+        if second != vector:
+            scalar = context.cast(builder, b, second, vector.element)
+            b = builder.insert_element(a.type(None), scalar, ir.IntType(32)(0))
             b = builder.shuffle_vector(b, b, ir.VectorType(ir.IntType(32), LANES)(None))
         return operation(builder, a, b)
 
@@ -83,5 +83,5 @@ _define(operator.add, ir.IRBuilder.fadd)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
 _define(operator.truediv, ir.IRBuilder.fdiv)
-_define(operator.gt, lambda build, a, b: build.uitofp(build.fcmp_ordered(">", a, b), _LLVM_VECTOR))
+_define(operator.gt, lambda build, a, b: build.uitofp(build.fcmp_ordered(">", a, b), a.type))
 _define(maximum, lambda build, a, b: build.select(build.fcmp_ordered(">", a, b), a, b))

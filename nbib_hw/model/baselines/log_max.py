@@ -1,12 +1,11 @@
 """The arithmetic of log-max. A message is log-probabilities plus any constant."""
 
-import numpy as np
 from numba import njit
 
 from nbib_hw.model.baselines.lanes import Message, maximum
 
 # Beliefs grow exponentially in the settled part of a frame, and must not reach infinity.
-LEAST_BELIEF = np.float32(-1e5)
+LEAST_BELIEF = -1e5
 
 
 @njit(forceinline=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numba import njit
+from numpy.typing import DTypeLike
 
 from nbib_hw.codes.code import Code
 from nbib_hw.hints import Array
@@ -39,13 +40,15 @@ class Graph(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """Log-max with its `scale` if `logarithmic`, and else sum-product."""
+    """Log-max with its `scale` if `logarithmic`, and else sum-product with its least values."""
 
     q: int
     logarithmic: bool
     scale: float
     flooding: bool
     iterations: int
+    least_answer: float
+    least_belief: float
 
 
 class State(NamedTuple):
@@ -60,14 +63,14 @@ class State(NamedTuple):
     after: Array
 
     @classmethod
-    def of(cls, code: Code) -> Self:
+    def of(cls, code: Code, dtype: DTypeLike) -> Self:
         q, width = code.field.q, int(max(code.row_degrees.max(), code.column_degrees.max()))
         return cls(
             np.full(LANES, _IDLE),
-            allocate(code.n, q),
-            allocate(len(code.rows), q),
-            allocate(code.n, 1),
-            *(allocate(width, q) for _ in range(3)),
+            allocate(code.n, q, dtype),
+            allocate(len(code.rows), q, dtype),
+            allocate(code.n, 1, dtype),
+            *(allocate(width, q, dtype) for _ in range(3)),
         )
 
 
@@ -130,8 +133,8 @@ def visit_rows(graph: Graph, rule: Rule, state: State) -> None:
     row_starts, column_starts, columns, weights, places, products = graph
     _, channel, messages, _, terms, before, after = state
     q = rule.q
-    gain = np.float32(rule.scale if rule.logarithmic else 1 / q)
-    least = log_max.LEAST_BELIEF if rule.logarithmic else sum_product.LEAST_ANSWER
+    gain = rule.scale if rule.logarithmic else 1 / q
+    least = log_max.LEAST_BELIEF if rule.logarithmic else rule.least_answer
     for row in range(len(row_starts) - 1):
         first = row_starts[row]
         last = row_starts[row + 1] - first - 1
@@ -147,7 +150,7 @@ def visit_rows(graph: Graph, rule: Rule, state: State) -> None:
             if rule.logarithmic:
                 log_max.normalize(q, term)
             else:
-                sum_product.normalize(q, term)
+                sum_product.normalize(q, term, rule.least_belief)
                 sum_product.transform(q, term)
 
         # The sums of the terms up to each slot, and from each slot on.
@@ -219,7 +222,7 @@ def _believe(
             log_max.join(rule.q, belief, at(messages, place), out)
         else:
             if factors == sum_product.SAFE_FACTORS:
-                sum_product.normalize(rule.q, out)
+                sum_product.normalize(rule.q, out, rule.least_belief)
                 factors = 0
             sum_product.multiply(rule.q, belief, at(messages, place), out)
         belief, factors = out, factors + 1

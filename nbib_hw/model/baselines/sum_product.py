@@ -1,15 +1,29 @@
 """The arithmetic of sum-product. A message is any multiple of a distribution."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numba import njit
 
 from nbib_hw.model.baselines.lanes import Message, maximum
 
-# The transform's round-off is of this size, and of either sign: a smaller answer would be noise.
-LEAST_ANSWER = np.float32(1e-7)
-# A probability this small stays a normal float32 through three factors of `LEAST_ANSWER`.
-LEAST_BELIEF = np.float32(1e-16)
 SAFE_FACTORS = 3
+
+
+class Precision(NamedTuple):
+    """An answer below `least_answer` would be the transform's round-off, which has either sign.
+
+    `least_belief` stays a normal number through `SAFE_FACTORS` such answers.
+    """
+
+    dtype: type[np.floating]
+    least_answer: float
+    least_belief: float
+
+
+def precision_for(q: int) -> Precision:
+    """Symbols of many bits can be so sure and wrong that no float32 answer overrules them."""
+    return Precision(np.float32, 1e-7, 1e-16) if q <= 4 else Precision(np.float64, 1e-15, 1e-100)
 
 
 @njit(forceinline=True)
@@ -20,12 +34,12 @@ def multiply(q: int, a: Message, b: Message, out: Message) -> None:
 
 
 @njit(forceinline=True)
-def normalize(q: int, belief: Message) -> None:
+def normalize(q: int, belief: Message, least: float) -> None:
     total = belief[0]
     for x in range(1, q):
         total = total + belief[x]
     for x in range(q):
-        belief[x] = maximum(belief[x] / total, LEAST_BELIEF)
+        belief[x] = maximum(belief[x] / total, least)
 
 
 @njit(forceinline=True)

@@ -58,7 +58,7 @@ def measure_error_rates(
     require_range("the number of frames", max_frames, 1, 10**18)
     require_range("the seed", seed, 0, 2**63 - 1)
     chosen = list(decoders) if isinstance(decoders, Sequence) else [decoders]
-    trials = _plan(chosen, ebn0_db, seed)
+    trials = _plan(chosen, distinct_levels(ebn0_db), seed)
     points = [trial.blank if path is None else resumed_point(path, trial.blank) for trial in trials]
     watched = min(chosen, key=lambda decoder: isinstance(decoder, Baseline))
     failures = None
@@ -74,11 +74,15 @@ def measure_error_rates(
         ]
 
 
-def _plan(decoders: list[AnyDecoder], ebn0_db: ArrayLike, seed: int) -> list[Trial]:
-    # Rounded, so that 0.1 + 0.2 and 0.3 are one point.
+def distinct_levels(ebn0_db: ArrayLike) -> list[float]:
+    """Rounded, so that 0.1 + 0.2 and 0.3 are one point."""
     levels = list(dict.fromkeys(round(float(level), 6) + 0.0 for level in np.ravel(ebn0_db)))
     for level in levels:
         require_range("Eb/N0 in dB", level, *EBN0_RANGE_DB)
+    return levels
+
+
+def _plan(decoders: list[AnyDecoder], levels: list[float], seed: int) -> list[Trial]:
     trials = [trial for decoder in decoders for trial in trials_of(decoder, levels, seed)]
     if not trials:
         raise InputError("there is no decoder or no Eb/N0 to measure")

@@ -90,6 +90,17 @@ def test_sum_product_overrules_a_symbol_that_the_channel_is_sure_of(q, dv, sched
     np.testing.assert_array_equal(found.symbols, codewords)
 
 
+def test_large_fields_carry_answers_beyond_float32():
+    code = Code.from_matrix(np.array([[1, 1, 1, 0], [0, 0, 1, 1]]), 64, coefficients="poly")
+    codewords, _ = transmit(code, 8, 0.0, np.random.default_rng(6))
+    # A symbol of degree 1 is wrong by 24 nats, and its check is right by over 29.
+    samples = 15 * (1 - 2.0 * code.field.to_bits(codewords))
+    samples[:, 0] *= -0.8
+    np.testing.assert_array_equal(
+        Baseline(code).decode(samples, sample_reader(1.0)).symbols, codewords
+    )
+
+
 def test_log_max_stays_finite_while_part_of_a_frame_never_settles():
     easy = construct_code(2, 24, 4, 6).to_matrix().toarray()
     hard = construct_code(2, 48, 3, 6).to_matrix().toarray()

@@ -6,6 +6,7 @@ import pytest
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import encode
 from nbib_hw.model.baselines import passing
+from nbib_hw.model.baselines.sum_product import precision_for
 
 # Cycle-free, with rows of degree 2 to 4, and a column that needs normalizing on the way.
 TREE = np.array(
@@ -29,10 +30,12 @@ def all_codewords(code):
 
 def beliefs(code, log_likelihoods, logarithmic, flooding):
     """ln of the posterior of each symbol, after enough iterations to cross the tree."""
-    graph, state = passing.Graph.of(code), passing.State.of(code)
-    rule = passing.Rule(code.field.q, logarithmic, 1.0, flooding, 40)
+    dtype, *least = precision_for(code.field.q)
+    dtype = np.float32 if logarithmic else dtype
+    graph, state = passing.Graph.of(code), passing.State.of(code, dtype)
+    rule = passing.Rule(code.field.q, logarithmic, 1.0, flooding, 40, *least)
     given = log_likelihoods if logarithmic else np.exp(log_likelihoods)
-    passing.load(graph, rule, state, 5, given.astype(np.float32))
+    passing.load(graph, rule, state, 5, given.astype(dtype))
     for _ in range(5):
         passing.visit_rows(graph, rule, state)
         answers = state.messages[..., 5].astype(float)
