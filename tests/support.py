@@ -3,6 +3,9 @@
 from functools import cache
 
 import numpy as np
+from amaranth import Value
+from amaranth.lib.data import View
+from amaranth.sim import Simulator
 
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.construction import construct_code
@@ -41,3 +44,34 @@ def assert_same_decoding(found, expected):
     np.testing.assert_array_equal(found.iterations, expected.iterations)
     np.testing.assert_array_equal(found.ok, expected.ok)
     np.testing.assert_array_equal(found.symbols, expected.symbols)
+
+
+def run_pipeline(node, inputs, output, spacing=1):
+    """A node's output lanes for each row of `inputs`, whose further axes fill a port, low end first.
+
+    Rows come every `spacing` clocks, with garbage between them that the node must ignore.
+    """
+    rows, answers = len(next(iter(inputs.values()))), []
+    result = getattr(node, output)
+    lanes = len(result) if isinstance(result, View) else 1
+
+    async def bench(ctx):
+        for clock in range(rows * spacing + node.latency):
+            row, phase = divmod(clock, spacing)
+            valid = phase == 0 and row < rows
+            for name, values in inputs.items():
+                port, parts = Value.cast(getattr(node, name)), np.ravel(values[row % rows]).tolist()
+                width = len(port) // len(parts)
+                word = sum(int(part) % 2**width << i * width for i, part in enumerate(parts))
+                ctx.set(port, word if valid else ~word % 2 ** len(port))
+            if hasattr(node, "valid"):
+                ctx.set(node.valid, valid)
+            word, width = ctx.get(Value.cast(result)), len(Value.cast(result)) // lanes
+            answers.append([word >> i * width & 2**width - 1 for i in range(lanes)])
+            await ctx.tick()
+
+    simulator = Simulator(node)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    return np.array(answers[node.latency :: spacing], dtype=object)

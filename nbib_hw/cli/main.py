@@ -4,7 +4,7 @@ import argparse
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
@@ -29,7 +29,9 @@ COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
+    """Reports a bad argument in one line."""
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
@@ -37,9 +39,16 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser(words[0] if words else "").parse_args(words or ["--help"])
+    return run_reporting_errors(args.run, args)
+
+
+def run_reporting_errors(
+    run: Callable[[argparse.Namespace], int | None], args: argparse.Namespace
+) -> int:
+    """The exit status of a command that runs with its progress shown."""
     try:
         with showing_progress():
-            return args.run(args) or 0
+            return run(args) or 0
     except BrokenPipeError:
         # The reader has left, as `head` does; keep the flush at exit from failing too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -55,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
-    parser = _Parser(prog="nbib", description="Non-binary LDPC decoders for FPGAs.")
+    parser = Parser(prog="nbib", description="Non-binary LDPC decoders for FPGAs.")
     parser.add_argument("--version", action="version", version=version("nbib-hw"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():

@@ -1,0 +1,1 @@
+"""Board designs around a generated decoder, and their host side."""

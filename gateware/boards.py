@@ -1,0 +1,47 @@
+"""The boards, and the top that joins a design to one's clock and serial pins."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth import ClockDomain, Elaboratable, Module
+from amaranth.lib import io
+from amaranth_boards.ecpix5 import ECPIX585Platform
+from amaranth_boards.ulx3s import ULX3S_85F_Platform
+
+from gateware.pll import Pll
+from gateware.shell import SerialShell
+
+
+@dataclass(frozen=True)
+class Board:
+    """`device` gives the capacity, and `chip` names the exact part to nextpnr."""
+
+    platform: type
+    device: str
+    chip: tuple[str, ...]
+
+
+BOARDS = {
+    "ulx3s-85f": Board(ULX3S_85F_Platform, "ecp5-85f", ("--85k", "--package", "CABGA381")),
+    "ecpix5-85f": Board(ECPIX585Platform, "ecp5-85f", ("--um5g-85k", "--package", "CABGA554")),
+}
+
+
+class BoardTop(Elaboratable):
+    def __init__(self, pll: Pll, shell: SerialShell) -> None:
+        self._pll, self._shell = pll, shell
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.domains.sync = ClockDomain()
+        m.submodules.pll, m.submodules.shell = self._pll, self._shell
+        uart = platform.request("uart", dir="-")
+        m.submodules.clock = clock = io.Buffer("i", platform.request(platform.default_clk, dir="-"))
+        m.submodules.rx = rx = io.Buffer("i", uart.rx)
+        m.submodules.tx = tx = io.Buffer("o", uart.tx)
+        m.d.comb += [
+            self._pll.reference.eq(clock.i),
+            self._shell.rx.eq(rx.i),
+            tx.o.eq(self._shell.tx),
+        ]
+        return m

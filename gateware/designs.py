@@ -1,0 +1,15 @@
+"""The board designs by name."""
+
+from collections.abc import Callable
+
+from gateware.link import Link
+from gateware.shell import Design
+from gateware.tester import Tester
+from nbib_hw.flow.manifest import read_manifest
+from nbib_hw.flow.simulate import folder_decoder
+from nbib_hw.hints import AnyPath
+
+DESIGNS: dict[str, Callable[[AnyPath], Design]] = {
+    Link.name: lambda folder: Link(read_manifest(folder)),
+    Tester.name: lambda folder: Tester(read_manifest(folder), folder_decoder(folder).code),
+}

@@ -1,0 +1,85 @@
+"""The host script: `python -m gateware.host --help`."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing
+
+from gateware.host import link, tester
+from gateware.host.connection import Connection, connect
+from gateware.link import Link
+from gateware.protocol import DEFAULT_BAUD
+from gateware.tester import Tester
+from nbib_hw.cli.decode import add_decoding_options
+from nbib_hw.cli.main import Parser, run_reporting_errors
+from nbib_hw.cli.numbers import ebn0_levels, whole_count
+from nbib_hw.cli.rate_table import RateTable
+from nbib_hw.errors import require_range
+from nbib_hw.flow.manifest import read_manifest
+from nbib_hw.model.rates.measure import FRAME_ERRORS
+
+
+def main(argv: list[str] | None = None) -> int:
+    parser = Parser(prog="python -m gateware.host")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, run: Callable[[argparse.Namespace], None], text: str) -> Parser:
+        command = commands.add_parser(name, help=text, description=text)
+        command.add_argument(
+            "folder", metavar="DIR", help="the folder the bitstream was built from"
+        )
+        command.add_argument("--port", required=True, help="such as /dev/ttyUSB0")
+        command.add_argument(
+            "--baud", type=whole_count, default=DEFAULT_BAUD, help="default: %(default)s"
+        )
+        command.add_argument(
+            "--timeout", type=whole_count, default=10, help="seconds of silence (default: 10)"
+        )
+        command.set_defaults(run=run)
+        return command
+
+    add("verify", _verify, "run the golden vectors through the link")
+    add_decoding_options(add("decode", _decode, "decode samples through the link"))
+    ber = add("ber", _ber, "measure error rates with the on-chip tester").add_argument
+    ber("--ebn0", required=True, type=ebn0_levels, metavar="DB", help="2, or 1,2, or 1:2.5:0.25")
+    ber("-o", "--output", required=True, metavar="OUT.csv", help="resumed if it exists")
+    ber("--frame-errors", type=whole_count, default=FRAME_ERRORS, help="default: %(default)s")
+    ber("--max-frames", type=whole_count, default=10**10, help="default: 1e10")
+    ber("--seed", type=int, default=0, help="of the noise (default: 0)")
+    args = parser.parse_args(argv)
+    return run_reporting_errors(args.run, args)
+
+
+def _connect(args: argparse.Namespace, design: str) -> AbstractContextManager[Connection]:
+    return connect(args.port, args.baud, args.timeout, design, read_manifest(args.folder))
+
+
+def _verify(args: argparse.Namespace) -> None:
+    with _connect(args, Link.name) as board:
+        print(f"{args.port}: bit-exact on {link.run_vectors(board, args.folder)} golden vectors")
+
+
+def _decode(args: argparse.Namespace) -> None:
+    with _connect(args, Link.name) as board:
+        settings = (args.iterations, not args.no_early_stop)
+        frames = link.decode_file(board, args.folder, args.samples, args.output, *settings)
+    print(f"{args.output}: {frames:,} frames")
+
+
+def _ber(args: argparse.Namespace) -> None:
+    require_range("the seed", args.seed, 0, 2**63 - 1)
+    with _connect(args, Tester.name) as board, closing(RateTable()) as table:
+        tester.measure(
+            board,
+            args.folder,
+            args.ebn0,
+            args.output,
+            frame_errors=args.frame_errors,
+            max_frames=args.max_frames,
+            seed=args.seed,
+            report=table.show,
+        )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,75 @@
+"""Decoding frames on a board that holds the link."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gateware.host.connection import Connection
+from gateware.link import SIDEBAND_BYTES
+from gateware.protocol import Command, command, data
+from nbib_hw.codes.frames import read_samples, write_npz
+from nbib_hw.flow.manifest import Manifest, read_manifest
+from nbib_hw.flow.packets import IDS, Frame, Packet, to_beats
+from nbib_hw.flow.simulate import folder_decoder
+from nbib_hw.flow.vectors import read_vectors
+from nbib_hw.flow.verify import ConformanceError
+from nbib_hw.hints import AnyPath, Array
+from nbib_hw.progress import progress
+
+
+def decode_packet(board: Connection, manifest: Manifest, packet: Packet) -> Frame:
+    bytes_in, bytes_out = manifest.beat_bytes
+    beats = to_beats(packet.samples.tobytes(), bytes_in)
+    header = packet.user.to_bytes(2, "little") + bytes([packet.id])
+    message = command(Command.BEGIN) + data(header + beats[:-1].tobytes())
+    message += command(Command.LAST) + data(beats[-1].tobytes())
+    reply = board.exchange(message, manifest.parameters["beats"] * bytes_out + SIDEBAND_BYTES)
+    status = int.from_bytes(reply[-SIDEBAND_BYTES:-1], "little")
+    return Frame.from_ports(reply[: manifest.parameters["n"]], status, reply[-1])
+
+
+def run_vectors(board: Connection, folder: AnyPath) -> int:
+    """The number of golden vectors, all of which the board must get right."""
+    manifest = read_manifest(folder)
+    vectors = read_vectors(folder, manifest)
+    for number, vector in enumerate(vectors):
+        found, expected = decode_packet(board, manifest, vector.packet), vector.expected
+        if found != expected:
+            pairs = enumerate(zip(found.symbols, expected.symbols, strict=True))
+            where = next((f"symbol {i}" for i, (a, b) in pairs if a != b), "its status")
+            raise ConformanceError(
+                f"{folder}: frame {number} ({vector.purpose}) differs at {where}"
+            )
+    return len(vectors)
+
+
+def decode_file(
+    board: Connection,
+    folder: AnyPath,
+    samples: AnyPath,
+    output: AnyPath,
+    iterations: int | None,
+    early_stop: bool,
+) -> int:
+    """As `nbib decode`. Returns the number of frames."""
+    manifest, decoder = read_manifest(folder), folder_decoder(folder)
+    limit = int(decoder.frame_settings(1, iterations, early_stop)[0][0])
+    frames = 0
+
+    def results() -> Iterator[dict[str, Array]]:
+        nonlocal frames
+        for batch in read_samples(samples, decoder.code):
+            for row in decoder.sampling.quantize(batch):
+                frame = decode_packet(board, manifest, Packet(row, limit, early_stop, frames % IDS))
+                if frame.framing_error or frame.id != frames % IDS:
+                    raise ConformanceError(f"{samples}: frame {frames} was garbled on the line")
+                frames += 1
+                yield {
+                    "symbols": np.frombuffer(frame.symbols, np.uint8)[None],
+                    "ok": np.array([frame.ok]),
+                    "iterations": np.array([frame.iterations], np.int32),
+                }
+
+    with progress("decoding on the board"):
+        write_npz(output, results())
+    return frames

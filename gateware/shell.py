@@ -1,0 +1,134 @@
+"""What both board designs share: the serial port, its commands, and the generated decoder."""
+
+from typing import Any
+
+from amaranth import (
+    ClockDomain,
+    ClockSignal,
+    Const,
+    DomainRenamer,
+    Instance,
+    Module,
+    Mux,
+    ResetSignal,
+    Signal,
+    Value,
+)
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from gateware.protocol import ESCAPE, IDENTITY_BYTES, Command, identity
+from gateware.uart import Receiver, Transmitter
+from nbib_hw.flow.manifest import Manifest
+
+
+class GeneratedDecoder(wiring.Component):
+    """The emitted Verilog itself, so that a board runs what was verified."""
+
+    def __init__(self, manifest: Manifest) -> None:
+        self._top = manifest.top
+        super().__init__(
+            {
+                name: (In if port["direction"] == "in" else Out)(port["width"])
+                for name, port in manifest.ports.items()
+                if name not in ("clk", "rst")
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Instance:
+        ports = (
+            ("i" if member.flow == In else "o", name, getattr(self, name))
+            for name, member in self.signature.members.items()
+        )
+        return Instance(self._top, *ports, i_clk=ClockSignal(), i_rst=ResetSignal())
+
+
+class Design(wiring.Component):
+    """Gets each `byte` from the host with `is_data` or `is_command`, and answers on `reply`."""
+
+    name: str
+
+    def __init__(self, manifest: Manifest) -> None:
+        self.manifest = manifest
+        super().__init__(
+            {
+                "byte": In(8),
+                "is_data": In(1),
+                "is_command": In(1),
+                "reply": Out(stream.Signature(8)),
+            }
+        )
+
+    def told(self, code: Command) -> Value:
+        return self.is_command & (self.byte == code)
+
+
+class Serializer(wiring.Component):
+    """On `load`, while `idle`, starts to send the lowest `length` bytes of `word`, lowest first."""
+
+    def __init__(self, most_bytes: int) -> None:
+        super().__init__(
+            {
+                "idle": Out(1, init=1),
+                "load": In(1),
+                "word": In(8 * most_bytes),
+                "length": In(range(most_bytes + 1), init=most_bytes),
+                "bytes": Out(stream.Signature(8)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        word, left = Signal.like(self.word, reset_less=True), Signal.like(self.length)
+        m.d.comb += [self.bytes.valid.eq(~self.idle), self.bytes.payload.eq(word)]
+        with m.If(self.idle):
+            m.d.sync += [word.eq(self.word), left.eq(self.length), self.idle.eq(~self.load)]
+        with m.Elif(self.bytes.ready):
+            m.d.sync += [word.eq(word[8:]), left.eq(left - 1), self.idle.eq(left == 1)]
+        return m
+
+
+class SerialShell(wiring.Component):
+    """A design behind a serial port. `RESET` reaches all of the design, and none of the port."""
+
+    rx: In(1, init=1)
+    tx: Out(1, init=1)
+
+    def __init__(self, design: Design, divisor: int) -> None:
+        self._design, self._divisor = design, divisor
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design = self._design
+        m.submodules.receiver = receiver = Receiver(self._divisor)
+        m.submodules.transmitter = transmitter = Transmitter(self._divisor)
+        m.submodules.name = name = Serializer(IDENTITY_BYTES)
+        m.d.comb += [receiver.line.eq(self.rx), self.tx.eq(transmitter.line)]
+
+        # A domain of its own, since a `ResetInserter` would not reach into the decoder's Verilog.
+        m.domains.design = domain = ClockDomain(local=True)
+        m.submodules.design = DomainRenamer("design")(design)
+        reset = Signal(init=1)
+        m.d.sync += reset.eq(design.told(Command.RESET))
+        m.d.comb += [domain.clk.eq(ClockSignal()), domain.rst.eq(reset)]
+
+        # A second ESCAPE stays one, so a command gets through whatever came before it.
+        escaped = Signal()
+        is_escape = receiver.byte == ESCAPE
+        literal = escaped & (receiver.byte == Command.LITERAL)
+        with m.If(receiver.valid):
+            m.d.sync += escaped.eq(is_escape)
+        m.d.sync += [
+            design.byte.eq(Mux(literal, ESCAPE, receiver.byte)),
+            design.is_data.eq(receiver.valid & ~is_escape & (literal | ~escaped)),
+            design.is_command.eq(receiver.valid & ~is_escape & escaped & ~literal),
+        ]
+
+        answer = int.from_bytes(identity(design.name, design.manifest), "little")
+        m.d.comb += [name.word.eq(Const(answer)), name.load.eq(design.told(Command.IDENTIFY))]
+        with m.If(name.idle):
+            wiring.connect(m, design.reply, transmitter.bytes)
+        with m.Else():
+            wiring.connect(m, name.bytes, transmitter.bytes)
+        return m

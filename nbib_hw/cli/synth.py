@@ -1,0 +1,87 @@
+"""`nbib synth`."""
+
+import argparse
+import json
+from dataclasses import asdict, astuple
+
+from nbib_hw.flow.synthesis.devices import DEVICES, RESOURCE_NAMES
+from nbib_hw.flow.synthesis.synthesize import FRAMES_PER_CORE, TARGETS, Synthesis, synthesize
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="a folder from nbib generate")
+    parser.add_argument(
+        "--device",
+        choices=TARGETS,
+        default="ecp5-85f",
+        help="xc7 gives a resource estimate for Xilinx 7-series (default: %(default)s)",
+    )
+    parser.add_argument("--speed-grade", type=int, choices=(6, 7, 8), default=6, help="default: 6")
+    parser.add_argument(
+        "--ebn0", type=float, metavar="X", help="for the throughput (default: design point + 1 dB)"
+    )
+    parser.add_argument(
+        "--frames", type=int, metavar="N", help=f"to simulate (default: {FRAMES_PER_CORE} a core)"
+    )
+    parser.add_argument(
+        "--seed", type=int, default=1, metavar="S", help="the placer's (default: 1)"
+    )
+    parser.add_argument(
+        "--check-netlist", action="store_true", help="run the golden vectors on the netlist too"
+    )
+    parser.add_argument(
+        "--keep", metavar="FOLDER", help="keep the netlist and the tools' logs here"
+    )
+    parser.add_argument("--json", action="store_true", help="print the report as JSON")
+
+
+def run(args: argparse.Namespace) -> None:
+    report = synthesize(
+        args.folder,
+        args.device,
+        speed_grade=args.speed_grade,
+        ebn0_db=args.ebn0,
+        frames=args.frames,
+        seed=args.seed,
+        check_netlist=args.check_netlist,
+        keep=args.keep,
+    )
+    if args.json:
+        print(json.dumps(asdict(report), indent=2))
+        return
+    lines = _describe(report)
+    if args.check_netlist:
+        lines["netlist"] = "passes the golden vectors"
+    print("\n".join(f"{name:<12}{text}" for name, text in lines.items()))
+
+
+def _describe(report: Synthesis) -> dict[str, str]:
+    used = dict(
+        zip(RESOURCE_NAMES, (report.luts, report.flip_flops, report.block_rams), strict=True)
+    )
+    if (run := report.simulation) is None:
+        return {
+            "device": "Xilinx 7-series: an estimate from Yosys, not placed or routed",
+            "cores": str(report.cores),
+            **{name: f"{amount:,}" for name, amount in used.items()},
+            "": "(block RAMs are counted in 18-kbit halves)",
+        }
+    capacity = astuple(DEVICES[report.device].capacity)
+    return {
+        "device": f"{report.device}, speed grade {report.speed_grade}",
+        "cores": str(report.cores),
+        **{
+            name: f"{amount:,} of {have:,} ({amount / have:.0%})"
+            for (name, amount), have in zip(used.items(), capacity, strict=True)
+        },
+        "Fmax": f"{report.fmax_mhz:.1f} MHz after routing",
+        "throughput": (
+            f"{report.throughput_mbps:.1f} Mbit/s at {run.ebn0_db} dB ({run.correct_frames:,} of "
+            f"{run.frames:,} frames correct, {run.mean_iterations:.1f} iterations)"
+        ),
+        "": (
+            f"{report.fixed_throughput_mbps:.1f} Mbit/s at 10 fixed iterations "
+            f"({run.row_share:.0%} of one row per clock per core)"
+        ),
+        "latency": f"{report.latency_us:.1f} us for a lone frame of 10 iterations",
+    }

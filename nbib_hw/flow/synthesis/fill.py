@@ -1,0 +1,53 @@
+"""How many cores fill a device."""
+
+import tempfile
+from dataclasses import astuple
+from pathlib import Path
+
+from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.flow.synthesis.devices import (
+    BLOCK_RAM_BITS,
+    Resources,
+    device_named,
+    require_fit,
+)
+from nbib_hw.flow.synthesis.mapping import map_to_ecp5
+from nbib_hw.flow.verilog import export
+from nbib_hw.rtl.top import MAX_CORES, StreamDecoder
+
+# The share of LUTs, flip-flops and block RAMs up to which nextpnr routes these designs readily.
+_ROUTABLE_SHARES = (0.75, 0.75, 1.0)
+
+
+def cores_that_fit(
+    decoder: Decoder,
+    device: str,
+    symbols_per_beat: int | None = None,
+    clocks_per_row: int | None = None,
+) -> int:
+    """The most cores whose synthesized size leaves room for routing. It takes a few syntheses."""
+    chip = device_named(device)
+    require_fit(Resources(0, 0, 8 * decoder.tables.table_bytes // BLOCK_RAM_BITS), chip, 1)
+
+    def size(cores: int) -> Resources:
+        exported = export(StreamDecoder(decoder, cores, symbols_per_beat, clocks_per_row), "trial")
+        with tempfile.TemporaryDirectory() as scratch:
+            for name, contents in {
+                **exported.hex_files,
+                "trial.v": exported.verilog.encode(),
+            }.items():
+                Path(scratch, name).write_bytes(contents)
+            return map_to_ecp5(Path(scratch), ["trial.v"], exported.top, "trial").resources()
+
+    def fullness(needed: Resources) -> float:
+        amounts = zip(astuple(needed), astuple(chip.capacity), _ROUTABLE_SHARES, strict=True)
+        return max(need / (have * share) for need, have, share in amounts)
+
+    single = size(1)
+    require_fit(single, chip, 1)
+    # Buffers grow with the streams' width, so scale each trial to the device until the two meet.
+    fitting, too_many, cores, full = 1, MAX_CORES + 1, 1, fullness(single)
+    while fitting < (cores := min(int(cores / full), too_many - 1)):
+        full = fullness(size(cores))
+        fitting, too_many = (cores, too_many) if full <= 1 else (fitting, cores)
+    return fitting

@@ -1,0 +1,143 @@
+"""Size and speed of a generated folder on an FPGA."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from nbib_hw.errors import InputError, blaming, require_range
+from nbib_hw.flow.manifest import Manifest, read_manifest, require_files
+from nbib_hw.flow.synthesis.devices import (
+    DEVICES,
+    Resources,
+    fewest_block_rams,
+    require_fit,
+)
+from nbib_hw.flow.synthesis.gate_level import write_gate_level
+from nbib_hw.flow.synthesis.mapping import estimate_for_xilinx, map_to_ecp5
+from nbib_hw.flow.synthesis.routing import place_and_route
+from nbib_hw.flow.synthesis.throughput import Throughput, measure_throughput
+from nbib_hw.flow.synthesis.tools import tool_command
+from nbib_hw.flow.verify import verify
+from nbib_hw.hints import AnyPath
+
+XILINX = "xc7"
+TARGETS = (*DEVICES, XILINX)
+FRAMES_PER_CORE = 200
+
+# Beyond reach, so that the placer and the router never stop short.
+_TARGET_MHZ = 250
+_MAX_SIMULATED_SAMPLES = 1 << 28
+
+
+@dataclass(frozen=True)
+class Synthesis:
+    """With `estimate`, the resources come from synthesis alone and nothing is known of speed.
+
+    `latency_us` is that of a lone frame of ten iterations. `throughput_mbps` is with early stop,
+    and `fixed_throughput_mbps` with ten iterations for each frame.
+    """
+
+    device: str
+    cores: int
+    estimate: bool
+    luts: int
+    flip_flops: int
+    block_rams: int
+    speed_grade: int | None = None
+    fmax_mhz: float | None = None
+    latency_us: float | None = None
+    throughput_mbps: float | None = None
+    fixed_throughput_mbps: float | None = None
+    simulation: Throughput | None = None
+
+
+def synthesize(
+    folder: AnyPath,
+    device: str = "ecp5-85f",
+    *,
+    speed_grade: int = 6,
+    ebn0_db: float | None = None,
+    frames: int | None = None,
+    seed: int = 1,
+    check_netlist: bool = False,
+    keep: AnyPath | None = None,
+) -> Synthesis:
+    """Place and route the folder's Verilog, or for the device "xc7" estimate its size.
+
+    Throughput is simulated over `frames` at `ebn0_db`, by default 1 dB above the design point.
+    `seed` is the placer's. `check_netlist` runs the golden vectors on the synthesized cells.
+    `keep` is a new folder for the netlist and the tools' logs.
+    """
+    if device not in TARGETS:
+        raise InputError(f"'{device}' is no known device: choose from {', '.join(TARGETS)}")
+    manifest = read_manifest(folder)
+    parameters = manifest.parameters
+    cores, names = parameters["cores"], ([manifest.verilog], manifest.top, module_prefix(manifest))
+    if device == XILINX:
+        if check_netlist:
+            raise InputError("only an ECP5 netlist can be checked")
+        with work_folder(folder, manifest, keep) as work:
+            return Synthesis(device, cores, True, **asdict(estimate_for_xilinx(work, *names)))
+
+    frames = FRAMES_PER_CORE * cores if frames is None else frames
+    frame_samples = parameters["n"] * parameters["bits_per_symbol"]
+    require_range("the number of frames", frames, 1, _MAX_SIMULATED_SAMPLES // frame_samples)
+    require_range("the speed grade", speed_grade, 6, 8)
+    require_range("the seed", seed, 0, 2**31 - 1)
+    ebn0_db = round(parameters["design_ebn0_db"] + 1, 2) if ebn0_db is None else ebn0_db
+    require_range("Eb/N0 in dB", ebn0_db, -20, 40)
+    chip = DEVICES[device]
+    with blaming(folder):
+        require_fit(Resources(0, 0, fewest_block_rams(manifest)), chip, cores)
+    tool_command("nextpnr-ecp5")
+
+    with work_folder(folder, manifest, keep) as work:
+        netlist = map_to_ecp5(work, *names)
+        netlist.save(work / "decoder.json")
+        resources = netlist.resources()
+        with blaming(folder):
+            require_fit(resources, chip, cores)
+        if check_netlist:
+            verify(folder, frames=0, sources=write_gate_level(work, netlist))
+        simulation = measure_throughput(folder, ebn0_db, frames)
+        netlist.enclose_in_registers()
+        effort = ["--freq", str(_TARGET_MHZ), "--timing-allow-fail", "--seed", str(seed)]
+        clocks = place_and_route(
+            work, netlist, [chip.nextpnr_flag, "--speed", str(speed_grade), *effort]
+        )
+    fmax = min(clocks.values())
+    return Synthesis(
+        device,
+        cores,
+        False,
+        **asdict(resources),
+        speed_grade=speed_grade,
+        fmax_mhz=round(fmax, 2),
+        latency_us=round(manifest.latency(10) / fmax, 2),
+        throughput_mbps=round(simulation.bits_per_clock * fmax, 2),
+        fixed_throughput_mbps=round(simulation.fixed_bits_per_clock * fmax, 2),
+        simulation=simulation,
+    )
+
+
+@contextmanager
+def work_folder(folder: AnyPath, manifest: Manifest, keep: AnyPath | None) -> Iterator[Path]:
+    """A place for the tools, with copies of the design's files."""
+    names = [manifest.verilog, *manifest.roms]
+    require_files(folder, names)
+    if keep is not None and Path(keep).exists() and any(Path(keep).iterdir()):
+        raise InputError(f"{keep}: is not empty; name a new folder for the tools' files")
+    with tempfile.TemporaryDirectory() as scratch:
+        work = Path(scratch if keep is None else keep)
+        work.mkdir(parents=True, exist_ok=True)
+        for name in names:
+            shutil.copyfile(Path(folder, name), work / name)
+        yield work
+
+
+def module_prefix(manifest: Manifest) -> str:
+    """From the top's name, which the manifest's reader has checked to be safe in a script."""
+    return manifest.top.removesuffix("_decoder")

@@ -1,0 +1,54 @@
+"""What a generated decoder delivers for each clock, from simulating it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nbib_hw.flow.manifest import read_manifest
+from nbib_hw.flow.simulate import folder_decoder, simulate
+from nbib_hw.hints import AnyPath
+from nbib_hw.model.channel import transmit
+
+FIXED_ITERATIONS = 10
+
+
+@dataclass(frozen=True)
+class Throughput:
+    """Only correctly decoded frames count, and every clock from the first beat to the last.
+
+    `cycles` is with early stop, and `fixed_cycles` with `FIXED_ITERATIONS` for each frame, where
+    `row_share` is the share of all the cores' clocks that start a row.
+    """
+
+    ebn0_db: float
+    frames: int
+    correct_frames: int
+    mean_iterations: float
+    cycles: int
+    bits_per_clock: float
+    fixed_cycles: int
+    fixed_bits_per_clock: float
+    row_share: float
+
+
+def measure_throughput(folder: AnyPath, ebn0_db: float, frames: int) -> Throughput:
+    code = folder_decoder(folder).code
+    cores = read_manifest(folder).parameters["cores"]
+    sent, samples = transmit(code, frames, ebn0_db, np.random.default_rng(0))
+    early = simulate(folder, samples)
+    fixed = simulate(folder, samples, FIXED_ITERATIONS, early_stop=False)
+    correct, fixed_correct = (
+        int((run.symbols == sent).all(axis=1).sum()) for run in (early, fixed)
+    )
+    information = code.k * code.field.bits
+    return Throughput(
+        ebn0_db=ebn0_db,
+        frames=frames,
+        correct_frames=correct,
+        mean_iterations=float(early.iterations.mean()),
+        cycles=early.cycles,
+        bits_per_clock=correct * information / early.cycles,
+        fixed_cycles=fixed.cycles,
+        fixed_bits_per_clock=fixed_correct * information / fixed.cycles,
+        row_share=frames * FIXED_ITERATIONS * code.m / (cores * fixed.cycles),
+    )
