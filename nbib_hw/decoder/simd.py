@@ -5,6 +5,7 @@ operators + - ^ & == < >= work lane by lane, on the wider of two types, and a sc
 byte in every lane.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -25,7 +26,7 @@ Vector: TypeAlias = Any
 
 def vectors(*shape: int, dtype: DTypeLike = np.uint8) -> Array:
     """Zeros of shape (*shape, LANES), placed so that no vector straddles a cache line."""
-    size = int(np.prod(shape)) * LANES * np.dtype(dtype).itemsize
+    size = math.prod(shape) * LANES * np.dtype(dtype).itemsize
     memory = np.zeros(size + LANES, dtype=np.uint8)
     start = -memory.ctypes.data % LANES
     return memory[start : start + size].view(dtype).reshape(*shape, LANES)
@@ -85,6 +86,21 @@ def where(_: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
         return builder.select(args[0], *(_as_vector(builder, arg, width) for arg in args[1:]))
 
     return _VectorType(width)(condition, if_true, if_false), emit
+
+
+@intrinsic
+def rotate(_: Any, vector: Any, lanes: Any) -> Any:
+    """Lane i gets lane (i + lanes) mod `LANES`, for `lanes` from 0 to `LANES`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = args[0].type
+        twice = cgutils.alloca_once(builder, kind, size=2)
+        for copy in range(2):
+            builder.store(args[0], cgutils.gep(builder, twice, copy))
+        start = cgutils.gep(builder, builder.bitcast(twice, kind.element.as_pointer()), args[1])
+        return builder.load(builder.bitcast(start, kind.as_pointer()), typ=kind, align=1)
+
+    return vector(vector, types.intp), emit
 
 
 def minimum(a: Vector, b: Vector) -> Vector:

@@ -1,45 +1,85 @@
-"""The designer of element tables."""
+"""The designer of element tables. docs/element-tables.md explains the method."""
 
-from itertools import islice
+from itertools import product
 
 import numpy as np
 
 from nbib_hw.decoder.element import MAX_ELEMENT_BITS, MIN_ELEMENT_BITS
-from nbib_hw.design.element.evolution import count_answers, count_costs, evolve
-from nbib_hw.design.element.fitting import Scale
-from nbib_hw.design.ensemble import best_sampling, sample_likelihoods
+from nbib_hw.design.element.bottleneck import best_grades
+from nbib_hw.design.element.fitting import FINE, Precision, Statistics, fit
+from nbib_hw.design.element.trials import Trials
 from nbib_hw.design.request import Design, Request
-from nbib_hw.errors import require_range
+from nbib_hw.errors import InputError, require_range
+from nbib_hw.progress import progress
 
-SIZES = {"element_bits": "bits for each field element of a message (default 3)"}
+SIZES = {
+    "element_bits": (
+        f"bits for each field element of a message, {MIN_ELEMENT_BITS} to {MAX_ELEMENT_BITS} "
+        "(default 3)"
+    )
+}
+
+_MAX_FIELD = 64
+
+_PASSES = 3
+_ROUNDS_PER_PASS = 4
+# Costs that are too low make the next grades look surer than they are, and the other way round,
+# so taking each round's statistics whole would swing ever wider.
+_SHARE_OF_ROUND = 0.3
+
+# The design point's least and greatest height above the threshold. Lower, evolution cannot tell
+# good tables from bad. Higher, they would fail on the noisy frames that decide the error rate.
+_MARGINS_DB = 0.1, 1.0
+
+# A cost is this much wider than a grade. One bit less loses about 0.02 dB; one more gains nothing.
+_EXTRA_COST_BITS = 2
+_UNITS = np.geomspace(0.9, 1.25, 8)  # against the one that puts the last threshold at the limit
+_TRUSTS = (0.92, 0.96, 1.0, 1.04)
 
 
 def design(request: Request, element_bits: int = 3) -> Design:
+    """A requested Eb/N0 too far from the threshold moves to the nearest that makes sense."""
+    _require_feasible(request.ensemble.field.q, element_bits)
+    trials = Trials(request, 1 << element_bits)
+    statistics = Statistics.first_guess()
+    with progress("Designing element tables", _PASSES + 1) as advance:
+        threshold = trials.threshold(statistics, guess_db=2.0, stride_db=1.0)
+        for _ in range(_PASSES):
+            for _ in range(_ROUNDS_PER_PASS):
+                observed = trials.observe(statistics, threshold)
+                statistics = statistics.mixed(observed, _SHARE_OF_ROUND)
+            threshold = trials.threshold(statistics, guess_db=threshold, stride_db=0.125)
+            advance(1)
+
+        lowest, highest = (round(threshold + margin, 2) for margin in _MARGINS_DB)
+        ebn0_db = lowest if request.ebn0_db is None else min(max(request.ebn0_db, lowest), highest)
+        return trials.fastest(_candidates(request, ebn0_db, statistics, element_bits))
+
+
+def _candidates(
+    request: Request, ebn0_db: float, statistics: Statistics, element_bits: int
+) -> list[Design]:
+    """Ways to fit the costs into narrow adders. Only evolution can tell which of them is best."""
+    grades, limit = 1 << element_bits, (1 << element_bits + _EXTRA_COST_BITS) - 1
+    thresholds, _ = best_grades(statistics.answers, grades, FINE.unit, FINE.limit)
+    return [
+        fit(request, ebn0_db, statistics, grades, Precision(unit, limit, trust))
+        for unit, trust in product(thresholds[-1] * FINE.unit / limit * _UNITS, _TRUSTS)
+    ]
+
+
+def _require_feasible(q: int, element_bits: int) -> None:
+    message_bits = q.bit_length() - 1 + (q - 1) * element_bits
+    if element_bits > MAX_ELEMENT_BITS:
+        raise InputError(
+            f"{element_bits} element bits would give messages of {message_bits:,} bits and a pair "
+            f"table of 2^{2 * element_bits} entries; use --tables element with --element-bits "
+            f"{MAX_ELEMENT_BITS} or fewer"
+        )
     require_range("element bits", element_bits, MIN_ELEMENT_BITS, MAX_ELEMENT_BITS)
-    ensemble, rng = request.ensemble, np.random.default_rng(request.seed)
-    shape = ensemble.node_shape(request.sample_bits)
-    scale = Scale.even(1 << element_bits, 9.0)
-
-    def attempt(ebn0_db: float, learn: bool) -> tuple[Design, bool, Scale]:
-        sampling = best_sampling(request.sample_bits, ensemble.sigma(ebn0_db))
-        likelihoods = sample_likelihoods(sampling, ensemble.sigma(ebn0_db))
-        unit = scale.unit(element_bits + 2)
-        tables = scale.rounded(shape, likelihoods, unit)
-        excess, answers = np.zeros((2, 256)), np.zeros((2, tables.grades))
-        for step in islice(evolve(ensemble, tables, likelihoods[:, 0], 128, rng), 40):
-            if learn:
-                excess += count_costs(step)
-                answers += count_answers(step, tables)
-            if step.error_rate < 1e-2:
-                break
-        fitted = scale.fitted(excess, answers, unit) if learn else scale
-        return Design(tables, sampling, ebn0_db), step.error_rate < 1e-2, fitted
-
-    for _ in range(2):
-        low, high = -2.0, 14.0
-        for _ in range(8):
-            middle = (low + high) / 2
-            low, high = (low, middle) if attempt(middle, False)[1] else (middle, high)
-        for _ in range(5):
-            result, _, scale = attempt(high, True)
-    return result
+    if q > _MAX_FIELD:
+        raise InputError(
+            f"element tables in GF({q}) would have messages of {message_bits:,} bits and "
+            f"{(q - 1) * (q - 2):,} lookups for each sum of two, and they end at GF({_MAX_FIELD}); "
+            "use --tables paper, at a large loss, or simulate with `nbib ber --decoder sum-product`"
+        )

@@ -1,42 +1,48 @@
-"""The information bottleneck for one element of a message.
+"""The information bottleneck for a choice between two symbols, with costs in whole units.
 
-What matters about an element's grade is how it tells the element from the best symbol, where one
-of the two is true. A *joint* has the weight of each value when the best symbol is true in row 0,
-and when the element is true in row 1.
+A *joint* has the weight of each value where the favoured symbol is true in row 0, and where its
+rival is true in row 1. A value's ideal cost is the logarithm of their ratio.
 """
 
 import numpy as np
-from scipy.special import entr
 
 from nbib_hw.hints import Array
 
+_TINY = 1e-300
 
-def best_thresholds(joint: Array, grades: int) -> Array:
-    """The first value of each grade but 0, such that the grades keep the most information.
 
-    Grades are runs of values, so dynamic programming finds the true optimum.
+def ideal_costs(joint: Array) -> Array:
+    return np.log(joint[0].clip(_TINY)) - np.log(joint[1].clip(_TINY))
+
+
+def doubt(joint: Array, costs: Array) -> Array:
+    """The nats about the truth that each value leaves unknown to a node that believes `costs`.
+
+    With ideal costs the sum is the equivocation, so less doubt is more mutual information.
     """
-    below = np.pad(joint.cumsum(axis=1), ((0, 0), (1, 0)))
-    runs = (below[:, None, :] - below[:, :, None]).clip(0)
-    equivocation = entr(runs).sum(axis=0) - entr(runs.sum(axis=0))
-    equivocation[np.tril_indices_from(equivocation)] = np.inf
-    least, starts = equivocation[0], []
+    return joint[0] * np.logaddexp(0, -costs) + joint[1] * np.logaddexp(0, costs)
+
+
+def best_grades(joint: Array, grades: int, unit: float, limit: int) -> tuple[Array, Array]:
+    """The thresholds, and the costs of up to `limit` units, that leave the least doubt.
+
+    Grades are runs of values, so dynamic programming finds the optimum. Grade 0 costs nothing.
+    """
+    values = joint.shape[1]
+    # Entry [i, j] of these is about a grade that holds the values from i up to, but not with, j.
+    from_start = np.triu(np.broadcast_to(joint[:, None], (2, values, values))).cumsum(axis=2)
+    runs = np.pad(from_start, ((0, 0), (0, 1), (1, 0)))
+    costs = np.rint(ideal_costs(runs) / unit).clip(1, limit)
+    costs[0] = 0
+    doubts = doubt(runs, costs * unit)
+    doubts[np.tril_indices(values + 1)] = np.inf
+
+    least, starts = doubts[0], []
     for _ in range(grades - 1):
-        candidates = least[:, None] + equivocation
-        least = candidates.min(axis=0)
-        starts.append(candidates.argmin(axis=0))
-    edges = [joint.shape[1]]
+        totals = least[:, None] + doubts
+        least = totals.min(axis=0)
+        starts.append(totals.argmin(axis=0))
+    edges = [values]
     for start in reversed(starts):
-        edges.append(start[edges[-1]])
-    return np.array(edges[:0:-1])
-
-
-def log_ratios(joint: Array) -> Array:
-    """The cost of each value in nats: how much likelier it makes the best symbol."""
-    return np.log(joint[0] / joint[1])
-
-
-def boundaries(costs: Array) -> Array:
-    """Between each two rising costs, the one that is as far from both in KL divergence."""
-    odds = -np.diff(np.logaddexp(0, -costs)) / np.diff(costs)
-    return np.log(1 / odds - 1)
+        edges.insert(0, start[edges[0]])
+    return np.array(edges[:-1]), costs[[0, *edges[:-1]], edges]

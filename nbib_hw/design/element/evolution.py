@@ -5,77 +5,100 @@ random, and each input crosses an edge of random weight. The decoder treats all 
 ties included, so the true symbol is always 0.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from nbib_hw.decoder import element_simd as nodes
-from nbib_hw.decoder.element import COST_LIMIT, ElementTables
+from nbib_hw.decoder.element import LEVEL_LIMIT, ElementTables
 from nbib_hw.decoder.element_simd import Staircases, compiled
-from nbib_hw.decoder.simd import LANES, load, store, vectors, where
-from nbib_hw.design.ensemble import Ensemble
+from nbib_hw.decoder.simd import LANES, load, rotate, store, vectors, where
+from nbib_hw.design.ensemble import Ensemble, sample_likelihoods
+from nbib_hw.design.request import Design
 from nbib_hw.hints import Array
 
-
-@dataclass(frozen=True)
-class Iteration:
-    """One iteration's populations, in blocks of `LANES` messages."""
-
-    excess: Array  # the variable nodes' costs before they are graded
-    best: Array
-    answers: Array  # the checks' messages
-    error_rate: float  # of the decisions
+# Nodes with a grade for every cost, which lose nothing to rounding.
+_UNGRADED = Staircases(*[np.arange(LEVEL_LIMIT, dtype=np.uint8).repeat(2).reshape(-1, 2)] * 4)
 
 
-def evolve(
-    ensemble: Ensemble,
-    tables: ElementTables,
-    likelihoods: Array,
-    blocks: int,
-    rng: np.random.Generator,
-) -> Iterator[Iteration]:
-    """Flooding iterations without end, given the likelihood of each sample for a bit 0."""
-    field, stairs = ensemble.field, Staircases.of(tables)
-    channel = _channel_values(tables, likelihoods, blocks, rng)
-    column_degrees = _stratified(ensemble.column_edges, blocks, rng)
-    row_degrees = _stratified(ensemble.row_edges, blocks, rng)
-    total, costs = vectors(field.q, dtype=np.uint16), vectors(field.q)
-    heard = vectors(0, blocks, field.q + 1)
+class Evolution:
+    """Flooding iterations on `blocks` · `LANES` messages."""
 
-    def draw(messages: Array) -> Array:
-        return _draw(messages, rng)
+    def __init__(
+        self, ensemble: Ensemble, design: Design, blocks: int, rng: np.random.Generator
+    ) -> None:
+        tables = design.tables
+        assert isinstance(tables, ElementTables)
+        likelihoods = sample_likelihoods(design.sampling, ensemble.sigma(design.ebn0_db))
+        self._field, self._others, self._rng = ensemble.field, tables.shape.column_width - 1, rng
+        self._stairs = Staircases.of(tables)
+        self._channel = _channel_values(tables, likelihoods[:, 0], blocks, rng)
+        self._column_degrees = _stratified(ensemble.column_edges, blocks, rng)
+        row_degrees = _stratified(ensemble.row_edges, blocks, rng)[:, None]
+        self._rows = {degree: row_degrees == degree for degree in ensemble.row_edges}
+        self._excess, self._best = vectors(blocks, self._field.q), vectors(blocks)
+        self._heard = vectors(0, blocks, self._field.q + 1)
 
-    while True:
-        excess, best = vectors(blocks, field.q), vectors(blocks)
-        to_checks = vectors(blocks, field.q + 1)
-        weights = rng.integers(1, field.q, size=(len(heard) + 1, blocks))
-        inputs = channel, column_degrees, heard, field.products[weights]
-        _variable_nodes(stairs, *inputs, total, costs, excess, best, to_checks)
-
-        answers = _check_nodes(stairs, to_checks, row_degrees, draw)
+    def step(self) -> float:
+        """Run one iteration, and return the share of wrong decisions."""
+        q, blocks = self._field.q, len(self._best)
+        inputs = self._channel, self._column_degrees, self._heard, self._weights(len(self._heard))
+        scratch = vectors(q, dtype=np.uint16), vectors(q)
+        _variable_nodes(self._stairs, *inputs, *scratch, self._excess, self._best)
+        to_checks = self._graded(self._stairs)
+        answers = self._check_nodes(self._stairs, to_checks)
+        self._heard = np.stack([self._draw(answers) for _ in range(self._others)])
         decisions = vectors(blocks)
-        _decisions(stairs, to_checks, draw(answers), field.products[1], decisions)
-        yield Iteration(excess, best, answers, np.count_nonzero(decisions) / decisions.size)
-        heard = np.stack([draw(answers) for _ in range(tables.shape.column_width - 1)])
+        _decisions(self._stairs, to_checks, self._heard[0], self._field.products[1], decisions)
+        return np.count_nonzero(decisions) / decisions.size
+
+    def joints(self) -> tuple[Array, Array]:
+        """How often an element has each cost, with the best symbol true (row 0) or itself (row 1).
+
+        The first is for the latest messages to the checks, and the second for the answers to them,
+        both as they would be without grades.
+        """
+        to_checks = self._graded(_UNGRADED)
+        return _joint(to_checks), _joint(self._check_nodes(_UNGRADED, to_checks))
+
+    def _weights(self, edges: int) -> Array:
+        shape = edges, len(self._best)
+        return self._field.products[self._rng.integers(1, self._field.q, size=shape)]
+
+    def _graded(self, stairs: Staircases) -> Array:
+        messages = vectors(len(self._best), self._field.q + 1)
+        _grade(stairs, self._excess, self._best, self._weights(1)[0], messages)
+        return messages
+
+    def _draw(self, messages: Array) -> Array:
+        """The blocks in a new order, and each turned by some lanes so that the lanes mix."""
+        drawn, blocks = vectors(*messages.shape[:-1]), len(messages)
+        _mix(messages, self._rng.permutation(blocks), self._rng.integers(LANES, size=blocks), drawn)
+        return drawn
+
+    def _check_nodes(self, stairs: Staircases, to_checks: Array) -> Array:
+        @cache
+        def sum_of(terms: int) -> Array:
+            if terms == 1:
+                return to_checks
+            sums = vectors(*to_checks.shape[:-1])
+            if terms == 0:
+                _certain_zeros(stairs, sums)
+            else:
+                halves = sum_of(terms - terms // 2), sum_of(terms // 2)
+                _sums(stairs, *map(self._draw, halves), sums)
+            return sums
+
+        answers = vectors(*to_checks.shape[:-1])
+        for degree, lanes in self._rows.items():
+            answers |= sum_of(degree - 1) * lanes.view(np.uint8)
+        return answers
 
 
-def count_costs(iteration: Iteration) -> Array:
-    """`counts[t, c]`: how often an element has cost c, and the true symbol is the best (t = 0) or
-    that element (t = 1)."""
-    counts = np.zeros((2, COST_LIMIT), dtype=np.int64)
-    _count(iteration.excess, iteration.best, counts)
+def _joint(messages: Array) -> Array:
+    counts = np.zeros((2, LEVEL_LIMIT), dtype=np.int64)
+    _count(messages, counts)
     return counts
-
-
-def count_answers(iteration: Iteration, tables: ElementTables) -> Array:
-    """As `count_costs`, for the grades in the checks' messages."""
-    counts = np.zeros((2, COST_LIMIT), dtype=np.int64)
-    answers = iteration.answers
-    _count(np.ascontiguousarray(answers[:, :-1]), np.ascontiguousarray(answers[:, -1]), counts)
-    return counts[:, tables.levels]
 
 
 def _stratified(shares: dict[int, float], blocks: int, rng: np.random.Generator) -> Array:
@@ -98,31 +121,11 @@ def _channel_values(
     return channel
 
 
-def _draw(messages: Array, rng: np.random.Generator) -> Array:
-    """The blocks in a new order, and each turned by some lanes so that the lanes mix."""
-    blocks = len(messages)
-    turns = sliding_window_view(np.concatenate([messages, messages], axis=2), LANES, axis=2)
-    return np.ascontiguousarray(turns[rng.permutation(blocks), :, rng.integers(LANES, size=blocks)])
-
-
-def _check_nodes(
-    stairs: Staircases, to_checks: Array, degrees: Array, draw: Callable[[Array], Array]
-) -> Array:
-    @cache
-    def sum_of(terms: int) -> Array:
-        if terms == 1:
-            return to_checks
-        sums = vectors(*to_checks.shape[:-1])
-        if terms == 0:
-            _certain_zeros(stairs, sums)
-        else:
-            _sums(stairs, draw(sum_of(terms - terms // 2)), draw(sum_of(terms // 2)), sums)
-        return sums
-
-    answers = vectors(*to_checks.shape[:-1])
-    for degree in np.flatnonzero(np.bincount(degrees.ravel())).tolist():
-        answers |= sum_of(degree - 1) * (degrees == degree)[:, None]
-    return answers
+@compiled
+def _mix(messages: Array, order: Array, turns: Array, mixed: Array) -> None:
+    for block in range(len(mixed)):
+        for x in range(mixed.shape[1]):
+            store(mixed[block], x, rotate(load(messages[order[block]], x), turns[block]))
 
 
 @compiled
@@ -136,7 +139,6 @@ def _variable_nodes(
     costs: Array,
     excess: Array,
     best: Array,
-    to_checks: Array,
 ) -> None:
     for block in range(len(channel)):
         hard = nodes.hard_decision(channel[block])
@@ -146,9 +148,13 @@ def _variable_nodes(
             for x in range(len(costs)):
                 store(costs, x, where(load(degrees, block) >= edge + 2, load(costs, x), 0))
             nodes.accumulate(costs, total)
-        symbol = hard ^ nodes.subtract_least(total, excess[block])
-        store(best, block, symbol)
-        nodes.grade(excess[block], symbol, times[-1, block], stairs, to_checks[block])
+        store(best, block, hard ^ nodes.subtract_least(total, excess[block]))
+
+
+@compiled
+def _grade(stairs: Staircases, excess: Array, best: Array, times: Array, messages: Array) -> None:
+    for block in range(len(messages)):
+        nodes.grade(excess[block], load(best, block), times[block], stairs, messages[block])
 
 
 @compiled
@@ -172,11 +178,12 @@ def _decisions(
 
 
 @compiled
-def _count(values: Array, best: Array, counts: Array) -> None:
-    for block in range(len(best)):
-        for x in range(1, values.shape[1]):
-            for lane in range(LANES):
-                counts[0, values[block, x, lane]] += best[block, lane] == 0
+def _count(messages: Array, counts: Array) -> None:
+    for message in messages:
         for lane in range(LANES):
-            truth = best[block, lane]
-            counts[1, values[block, truth, lane]] += truth != 0
+            best = message[-1, lane]
+            if best:
+                counts[1, message[best, lane]] += 1
+            else:
+                for x in range(1, len(message) - 1):
+                    counts[0, message[x, lane]] += 1

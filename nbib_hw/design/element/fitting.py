@@ -1,62 +1,118 @@
-"""From the statistics of density evolution to a scale of grades, and on to integer tables."""
+"""From the statistics of density evolution to integer tables."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from nbib_hw.decoder.element import LEVEL_LIMIT, ElementTables
-from nbib_hw.decoder.tables import NodeShape
-from nbib_hw.design.element.bottleneck import best_thresholds, boundaries, log_ratios
+from nbib_hw.decoder.sampling import Sampling
+from nbib_hw.design.element.bottleneck import best_grades, doubt, ideal_costs
+from nbib_hw.design.ensemble import best_sampling, sample_likelihoods
+from nbib_hw.design.request import Design, Request
 from nbib_hw.hints import Array
+
+_STEP_FACTORS = np.geomspace(0.8, 1.25, 19)
+
+
+class Precision(NamedTuple):
+    """Costs count in `unit` nats up to `limit`. `trust` scales those of the checks' answers."""
+
+    unit: float
+    limit: int
+    trust: float = 1.0
+
+
+# Statistics are gathered at this precision, at which rounding loses next to nothing.
+FINE = Precision(0.1, LEVEL_LIMIT - 1)
 
 
 @dataclass(frozen=True)
-class Scale:
-    """What the grades mean, in nats, to a check (`levels`) and to a variable node (`costs`)."""
+class Statistics:
+    """Joints of an element's fine cost, before any grading, with the truth of that element."""
 
-    thresholds: Array
-    levels: Array
-    costs: Array
+    to_checks: Array
+    answers: Array
 
     @classmethod
-    def even(cls, grades: int, top: float) -> Self:
-        levels = top * np.linspace(0, 1, grades) ** 1.3
-        return cls(boundaries(levels), levels, 0.85 * levels)
+    def first_guess(cls) -> Self:
+        """High costs are rare, and checks overstate them, since they drop all terms but one."""
+        costs = np.arange(FINE.limit + 1) * FINE.unit
+        rival = np.exp(-costs / 2) / len(costs)
+        return cls(*(np.stack([rival * np.exp(trust * costs), rival]) for trust in (1.0, 0.85)))
 
-    def unit(self, cost_bits: int) -> float:
-        return float(max(self.thresholds[-1], self.costs[-1])) / ((1 << cost_bits) - 1)
-
-    def fitted(self, excess: Array, answers: Array, unit: float) -> Self:
-        excess = excess + 1e-9
-        starts = best_thresholds(excess[:, :128], len(self.levels))
-        graded = np.add.reduceat(excess, np.append(0, starts), axis=1)
-        levels = log_ratios(graded + np.stack([np.exp(self.levels), np.ones_like(self.levels)]))
-        costs = log_ratios(answers + np.stack([np.exp(self.costs), np.ones_like(self.levels)]))
-        news = (starts - 0.5) * unit, levels, costs
-        olds = self.thresholds, self.levels, self.costs
-        return type(self)(*(0.7 * old + 0.3 * new for old, new in zip(olds, news, strict=True)))
-
-    def rounded(self, shape: NodeShape, likelihoods: Array, unit: float) -> ElementTables:
-        thresholds = _rising(np.ceil(self.thresholds / unit).clip(1))
-        costs = np.maximum.accumulate(np.append(0, np.rint(self.costs[1:] / unit))).astype(int)
-        sample_costs = np.rint(log_ratios(likelihoods.T)[len(likelihoods) // 2 :] / unit)
-        sample_costs = sample_costs.clip(0, min(thresholds[-1], costs[-1]) - 1).astype(int)
-        fine = self.levels.max() / (LEVEL_LIMIT - len(costs))
-        levels = _rising(np.rint(self.levels / fine).clip(0))
-        pair_thresholds = np.ceil(boundaries(levels * fine) / fine).astype(int)
-        middles = np.append((np.append(0, thresholds[:-1]) + thresholds) / 2, np.inf)
-        arrays = {
-            "sample_costs": sample_costs,
-            "costs": costs,
-            "thresholds": thresholds,
-            "levels": levels,
-            "pair_thresholds": pair_thresholds,
-            "overrule": (costs >= middles[:, None]).astype(int),
-        }
-        return ElementTables.from_arrays(shape, {k: v.astype(np.uint8) for k, v in arrays.items()})
+    def mixed(self, other: Self, share: float) -> Self:
+        return type(self)(
+            (1 - share) * self.to_checks + share * other.to_checks,
+            (1 - share) * self.answers + share * other.answers,
+        )
 
 
-def _rising(values: Array) -> Array:
-    steps = np.arange(len(values))
-    return (np.maximum.accumulate(values - steps) + steps).astype(int)
+def fit(
+    request: Request, ebn0_db: float, statistics: Statistics, grades: int, precision: Precision
+) -> Design:
+    unit, limit, trust = precision
+    # The thresholds suit the answers. A check passes on its least sure input, so it needs finer
+    # grades at low costs than the messages to it would ask for.
+    answers = _coarsened(statistics.answers, precision)
+    thresholds, costs = best_grades(answers, grades, unit / trust, limit)
+    costs = np.maximum.accumulate(costs)
+    to_checks = _coarsened(statistics.to_checks, precision)
+    worth = ideal_costs(np.add.reduceat(to_checks, [0, *thresholds], axis=1))
+    # A sample that could outweigh the surest check would never be corrected.
+    surest = max(1, min(thresholds[-1], costs[-1]) - 1)
+    sampling, sample_costs = _channel(request, ebn0_db, unit, surest)
+    levels, pair_thresholds = _pair_table(to_checks, thresholds)
+    arrays = {
+        "sample_costs": sample_costs,
+        "costs": costs,
+        "thresholds": thresholds,
+        "levels": levels,
+        "pair_thresholds": pair_thresholds,
+        "overrule": costs * unit / trust > worth[:, None],
+    }
+    tables = ElementTables.from_arrays(
+        request.ensemble.node_shape(request.sample_bits),
+        {name: array.astype(np.uint8) for name, array in arrays.items()},
+    )
+    return Design(tables, sampling, ebn0_db)
+
+
+def _coarsened(joint: Array, precision: Precision) -> Array:
+    """The joint of the costs rounded to another unit. The last value takes in all above it."""
+    lower_edges = (np.arange(precision.limit + 1) - 0.5) * precision.unit / FINE.unit
+    starts = np.append(0, lower_edges[1:] + 0.5)
+    above = joint[:, ::-1].cumsum(axis=1)[:, ::-1]
+    from_each = np.stack([np.interp(starts, np.arange(len(row)), row) for row in above])
+    return -np.diff(from_each, append=0)
+
+
+def _channel(request: Request, ebn0_db: float, unit: float, limit: int) -> tuple[Sampling, Array]:
+    """The sampling whose costs survive rounding best, and those costs."""
+    sigma = request.ensemble.sigma(ebn0_db)
+    centre = best_sampling(request.sample_bits, sigma)
+    options = []
+    for step in centre.step * _STEP_FACTORS:
+        sampling = Sampling(centre.bits, float(f"{step:.3g}"))
+        joint = sample_likelihoods(sampling, sigma)[-sampling.lowest :].T
+        costs = np.rint(ideal_costs(joint) / unit).clip(0, limit)
+        options.append((doubt(joint, costs * unit).sum(), sampling, costs))
+    return min(options, key=lambda option: option[0])[1:]
+
+
+def _pair_table(to_checks: Array, thresholds: Array) -> tuple[Array, Array]:
+    """Independent deviations add their costs, and the thresholds grade the sum.
+
+    A grade's level is its mean cost. Levels count from grade 0, which the variable nodes hold to
+    be as good as the best symbol.
+    """
+    starts, weights = [0, *thresholds], to_checks[1].clip(np.finfo(float).tiny)
+    moments = np.add.reduceat(weights * np.arange(len(weights)), starts)
+    means = moments / np.add.reduceat(weights, starts)
+    means[-1] = thresholds[-1]  # enough for the top grade to absorb
+    # This leaves room to move apart any levels that round to the same.
+    unit = (means[-1] - means[0]) / (LEVEL_LIMIT - len(means))
+    levels = np.rint((means - means[0]) / unit)
+    steps = np.arange(len(means))
+    levels = np.maximum.accumulate(levels - steps) + steps
+    return levels, np.ceil((thresholds - 0.5 - means[0]) / unit).clip(0, levels[-1])
