@@ -14,7 +14,7 @@ import numpy as np
 from nbib_hw.decoder.folded_alphabet import Alphabet
 from nbib_hw.decoder.graph import chain, check_tree
 from nbib_hw.decoder.tables import NodeShape, Tables, checked_array
-from nbib_hw.errors import InputError, require_range
+from nbib_hw.errors import InputError
 from nbib_hw.hints import Array
 
 MAX_Q = 8
@@ -102,7 +102,7 @@ def require_feasible(shape: NodeShape, classes: int) -> None:
     """Refuse tables that would take too long to design, or too much memory to run."""
     request = f"folded tables with {classes} classes in GF({shape.field.q})"
     if classes < MIN_CLASSES:
-        require_range("the number of classes", classes, MIN_CLASSES, MAX_CLASSES)
+        raise InputError(f"folded tables need at least {MIN_CLASSES} classes, not {classes}")
     if shape.field.q > MAX_Q:
         cause, remedy = f"folding works only up to GF({MAX_Q})", "use"
     elif _channel_entries(shape) > MAX_ENTRIES:

@@ -7,11 +7,12 @@ from nbib_hw.design.folded.evolution import Evolution
 from nbib_hw.design.request import Design, Request
 from nbib_hw.progress import progress
 
-SIZES = {"classes": "classes of folded messages (default: 16 in GF(2), 21 in GF(4), 24 in GF(8))"}
+SIZES = {"classes": "classes of folded messages (default: 16 in GF(2), 21 in GF(4), 12 in GF(8))"}
 
 _DEFAULT_CLASSES = {2: 16, 4: 21}
-_WIDE_FIELD_CLASSES = 24
-_SEARCH_PASSES = 20
+_WIDE_FIELD_CLASSES = 12
+# KL-means moves classes slowly, so they are found afresh as the states and weights settle.
+_SEARCHES, _SEARCH_PASSES = 3, 7
 _DESIGN_PASSES = 20
 _START_DB = 2.5
 _MARGIN_DB = 0.05
@@ -25,17 +26,21 @@ def design(request: Request, classes: int | None = None) -> Design:
         classes = _DEFAULT_CLASSES.get(shape.field.q, _WIDE_FIELD_CLASSES)
     require_feasible(shape, classes)
     evolution = Evolution(request.ensemble, shape, classes, np.random.default_rng(request.seed))
-    with progress("Designing folded tables", _SEARCH_PASSES + _DESIGN_PASSES) as advance:
+    passes = _SEARCHES * _SEARCH_PASSES + _DESIGN_PASSES
+    with progress("Designing folded tables", passes) as advance:
         threshold_db = _START_DB
-        for _ in range(_SEARCH_PASSES):
-            evolution.improve(threshold_db)
-            threshold_db += min(max(evolution.shortfall, -1), 1)
-            advance(1)
+        for _ in range(_SEARCHES):
+            evolution.restart()
+            for _ in range(_SEARCH_PASSES):
+                evolution.improve(threshold_db)
+                threshold_db += min(max(evolution.shortfall, -1), 1)
+                advance(1)
         ebn0_db = _design_point(threshold_db, request.ebn0_db)
         evolution.restart()
         for _ in range(_DESIGN_PASSES):
             evolution.improve(ebn0_db)
             advance(1)
+        evolution.finish(ebn0_db)
     return Design(evolution.tables, evolution.sampling, ebn0_db)
 
 

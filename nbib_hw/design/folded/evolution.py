@@ -25,6 +25,7 @@ from nbib_hw.hints import Array
 _RUNGS = expit(np.arange(5, -6.5, -0.5))
 # A word counts as decoded at this Bhattacharyya parameter: about one wrong symbol in 10⁵.
 _DECODED = 1e-4
+_HIGHEST_FLOOR = 0.05
 # Keeps the slowest state from taking all the weight.
 _LEAST_PACE = 0.05
 
@@ -45,6 +46,9 @@ class Evolution:
         self._combine, self._add = Operation.variable(alphabet), Operation.check(alphabet)
         self._column_degrees = np.array(list(ensemble.column_edges))
         self._column_shares = np.array(list(ensemble.column_edges.values()))
+        # Columns of degree 1 never learn anything. Allow for the floor that they leave, or the
+        # design would chase it instead of the threshold.
+        self._decoded = _DECODED + min(ensemble.column_edges.get(1, 0) / 4, _HIGHEST_FLOOR)
         self._row_degrees, self._row_shares = _row_groups(ensemble)
         self._erasure = np.zeros((classes, shape.field.q))
         self._erasure[0] = 1 / shape.field.q
@@ -63,6 +67,11 @@ class Evolution:
             lambda: Classes(self._alphabet, self._rng)
         )
         self._check_classes[self._shape.row_width - 1] = Classes(self._alphabet, self._rng, True)
+
+    def finish(self, ebn0_db: float) -> None:
+        """A last pass, in which the checks answer in the classes that the variable nodes expect."""
+        self._check_classes[self._shape.row_width - 1].step_back()
+        self.improve(ebn0_db)
 
     def improve(self, ebn0_db: float) -> None:
         sigma = self._sigma(ebn0_db)
@@ -91,7 +100,7 @@ class Evolution:
         """
         reached = _entropy(from_check).clip(1e-12, 1 - 1e-12)
         errors = _bhattacharyya(to_check) * _bhattacharyya(from_check)
-        pace = np.maximum(logit(_RUNGS) - logit(reached), np.log(_DECODED / errors) / 3)
+        pace = np.maximum(logit(_RUNGS) - logit(reached), np.log(self._decoded / errors) / 3)
         self.shortfall = -float(pace.min())
         pace += max(self.shortfall, 0) + _LEAST_PACE
         weights = 1 / (pace**2 * reached.clip(_RUNGS[-1]) * (1 - reached))

@@ -75,9 +75,12 @@ class Classes:
     from one pass to the next, and class 0 is the erasure.
     """
 
-    def __init__(self, alphabet: Alphabet, rng: np.random.Generator, from_check: bool = False):
+    def __init__(
+        self, alphabet: Alphabet, rng: np.random.Generator, from_check: bool = False
+    ) -> None:
         self._alphabet, self._rng, self._from_check = alphabet, rng, from_check
         self._centroids: Array | None = None
+        self._used: Array
 
     def fit(self, cells: Array) -> Array:
         """The message that stands for each cell, from the joint distribution of cell and symbol."""
@@ -94,6 +97,10 @@ class Classes:
         self._used = centroids
         labels, self._centroids = kl_means(centred, centroids, 1, alphabet.linear_maps)
         return alphabet.messages.ravel()[labels * q + best]
+
+    def step_back(self) -> None:
+        """Make the next `fit` use the same centroids as the last."""
+        self._centroids = self._used
 
     def design(
         self, operation: Operation, operands: Sequence[tuple[Array, Array]], weights: Array
