@@ -83,9 +83,13 @@ def simulate_file(
 
 def folder_decoder(folder: AnyPath) -> Decoder:
     """The decoder that a folder was generated from."""
-    name = read_manifest(folder).decoder
-    require_files(folder, [name])
-    return load_decoder(Path(folder, name))
+    manifest = read_manifest(folder)
+    require_files(folder, [manifest.decoder])
+    decoder = load_decoder(path := Path(folder, manifest.decoder))
+    stated = manifest.parameters
+    if (decoder.code.n, decoder.code.field.bits) != (stated["n"], stated["bits_per_symbol"]):
+        raise InputError(f"{path}: is not for the code that the manifest describes")
+    return decoder
 
 
 def _packets(

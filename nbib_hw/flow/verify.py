@@ -23,11 +23,13 @@ MAX_FRAMES = 10_000_000
 SPAN_DB = (-0.5, 1.5)
 
 # The work of an iteration grows as edges × q². The default is about this much, within bounds.
-_DEFAULT_WORK = 4_000_000
+_DEFAULT_WORK = 10_000_000
 _DEFAULT_FRAMES = (4, 100)
 _DEFAULT_FRAMES_IF_SLOW = (1, 2)
+# An altered word of a ROM may be one that few frames read.
+_SEARCH_FACTOR = 10
 _ROUND_ELEMENTS = 5_000_000
-_MAX_ROUND_FRAMES = 1000
+_MAX_ROUND_FRAMES = 250
 _STALLS = ((0.2, 0.3), (0.0, 0.0), (0.6, 0.1), (0.1, 0.8))
 # One fresh frame in so many has a low iteration limit, and half of those no early stop.
 _ODD_ONE_IN = 8
@@ -64,10 +66,12 @@ def verify(
     manifest = read_manifest(folder)
     require_files(folder, [*manifest.files, STIMULUS, EXPECTED])
     decoder, stored = folder_decoder(folder), read_vectors(folder, manifest)
-    frames = _default_frames(decoder, simulator) if frames is None else frames
+    altered = altered_files(folder, manifest)
+    if frames is None:
+        suspect = not set(altered).isdisjoint(manifest.roms)
+        frames = _default_frames(decoder, simulator) * (_SEARCH_FACTOR if suspect else 1)
     require_range("the number of frames", frames, 0, MAX_FRAMES)
     require_range("the seed", seed, 0, 2**63 - 1)
-    altered = altered_files(folder, manifest)
     findings, stalls = _Findings(), cycle(_STALLS)
 
     def run(vectors: list[Vector]) -> None:

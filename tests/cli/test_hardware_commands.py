@@ -1,5 +1,7 @@
 """`nbib generate`, `simulate` and `verify`, as typed."""
 
+import gc
+
 import numpy as np
 import pytest
 
@@ -88,10 +90,12 @@ SIMULATE = ["simulate", "a copy", "my samples.npy", "-o", "out.npz"]
         (["verify", "a copy", "--frames", "-1"], "number of frames"),
     ],
 )
+@pytest.mark.filterwarnings("error")
 def test_bad_input_gets_one_line_before_any_design(words, complaint, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(generate_command, "design_from", lambda *_: pytest.fail("too late"))
     before = contents(tmp_path)
     assert main(words) == 1
+    gc.collect()  # Amaranth warns when a half-built design is collected.
     [line] = capsys.readouterr().err.splitlines()
     assert complaint in line
     assert contents(tmp_path) == before

@@ -1,5 +1,6 @@
 import pytest
 
+from nbib_hw.decoder.file import save_decoder
 from nbib_hw.errors import InputError, NbibError
 from nbib_hw.flow import verify as verify_module
 from nbib_hw.flow.manifest import read_manifest
@@ -14,6 +15,7 @@ from tests.flow_support import (
     tiny_decoder,
     tiny_folder,
 )
+from tests.support import small_decoder
 
 
 @pytest.fixture
@@ -77,11 +79,11 @@ def test_a_wrong_status_is_named(folder):
         verify(folder, 0)
 
 
-@pytest.mark.parametrize("name", ["datasheet.md", "nbib_reads.hex"])
-def test_an_altered_file_fails_though_no_frame_differs(folder, name):
+@pytest.mark.parametrize(("name", "tried"), [("datasheet.md", 112), ("nbib_reads.hex", 1012)])
+def test_an_altered_file_fails_though_no_frame_differs(folder, name, tried):
     (folder / name).write_bytes((folder / name).read_bytes() + b"\n")
-    with pytest.raises(ConformanceError, match=f"{name}: has been altered.* none of 15 frames"):
-        verify(folder, 3)
+    with pytest.raises(ConformanceError, match=f"{name}: has been altered.* none of {tried} "):
+        verify(folder)
 
 
 def test_any_missing_file_is_named(tmp_path):
@@ -98,3 +100,9 @@ def test_any_garbled_file_is_named(folder, name, data):
     (folder / name).write_bytes(data)
     with pytest.raises(NbibError, match=name):
         verify(folder, 0)
+
+
+def test_another_codes_decoder_file_is_named(folder):
+    save_decoder(small_decoder("element"), folder / "nbib_decoder.npz")
+    with pytest.raises(InputError, match=r"nbib_decoder\.npz: is not for the code"):
+        verify(folder)

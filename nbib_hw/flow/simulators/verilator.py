@@ -24,6 +24,8 @@ _OPTIONS = (
     *("--cc", "--top-module", "harness", "--prefix", "Vharness", "--Mdir", ".", "--no-timing"),
     *("--timescale", "1ns/1ns", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
     *("--x-assign", "fast", "--x-initial", "fast", "--output-split-cfuncs", "1000"),
+    # Turning logic into tables takes longer than all else, and gains little at run time.
+    "-fno-table",
 )
 # The harness, and the decoder's top module.
 _TRACE_OPTIONS = ("--trace", "--trace-depth", "2", "--no-trace-params")
