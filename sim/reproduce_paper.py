@@ -57,7 +57,7 @@ PRINTED_MEMORY = {
 
 def table_decoders(code: Code, paths: Sequence[str]) -> dict[str, Decoder]:
     """One decoder of each kind."""
-    given = {}
+    given: dict[str, Decoder] = {}
     for path in paths:
         decoder = load_decoder(path)
         if (decoder.code.field, decoder.code.digest) != (code.field, code.digest):
@@ -129,7 +129,8 @@ def comparison_rows(curve: list[Point]) -> Iterator[Sequence[str]]:
     yield "Eb/N0 (dB)", "BER of our paper tables", "Frame errors", "Frames", "Ahead of printed (dB)"
     for point in curve:
         lead = lead_on_printed("paper tables", point)
-        counts = f"{point.ber:.2e}", str(point.frame_errors), f"{point.frames:,}"
+        rate = f"{point.ber:.2e}" if point.ber else f"< {point.ber_interval[1]:.0e}"
+        counts = rate, str(point.frame_errors), f"{point.frames:,}"
         yield f"{point.ebn0_db:.2f}", *counts, "" if lead is None else f"{lead:+.2f}"
 
 

@@ -23,6 +23,7 @@ SIZES = {
 
 _PAPER_EBN0_DB = 1.5
 _PAPER_ITERATIONS = 40
+_LARGEST_FIELD_OF_OTHER_KINDS = 64
 _ROUNDS = 4
 # The least share of the channel's doubt in the messages for the first and for the last set. More
 # to the end leaves small alphabets no index sure enough to finish a frame; less wrecks slow frames.
@@ -42,7 +43,7 @@ def design(request: Request, **sizes: int) -> Design:
         shapes,
         rounds=_ROUNDS * sets + searches * TYPICAL_EFFORT * _PAPER_ITERATIONS,
         evolutions=1 + searches * TYPICAL_TRIALS,
-        advice=f"choose smaller alphabets, or --tables {default_kind(q)}",
+        advice=f"choose smaller alphabets or fewer iterations, or {_alternative(q)}",
     )
     ebn0_db = _design_point(request, alphabets) if request.ebn0_db is None else request.ebn0_db
     evolution = Evolution(ensemble, alphabets, request.sample_bits, ebn0_db, _ROUNDS, request.seed)
@@ -51,11 +52,17 @@ def design(request: Request, **sizes: int) -> Design:
 
 
 def _require_regular(ensemble: Ensemble) -> None:
-    advice = f"use --tables {default_kind(ensemble.field.q)}"
+    advice = _alternative(ensemble.field.q)
     if not ensemble.is_regular:
         raise InputError(f"paper tables need a regular code, and this one is irregular; {advice}")
     if min(ensemble.column_edges) < 2 or min(ensemble.row_edges) < 3:
         raise InputError(f"paper tables need columns of degree 2 and rows of 3 or more; {advice}")
+
+
+def _alternative(q: int) -> str:
+    if q > _LARGEST_FIELD_OF_OTHER_KINDS:
+        return "simulate with `nbib ber --decoder sum-product`"
+    return f"use --tables {default_kind(q)}"
 
 
 def _design_point(request: Request, alphabets: AlphabetSizes) -> float:
