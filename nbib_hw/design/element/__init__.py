@@ -5,8 +5,7 @@ from itertools import product
 import numpy as np
 
 from nbib_hw.decoder.element import MAX_ELEMENT_BITS, MIN_ELEMENT_BITS
-from nbib_hw.design.element.bottleneck import best_grades
-from nbib_hw.design.element.fitting import FINE, Precision, Statistics, fit
+from nbib_hw.design.element.fitting import FINE, Precision, Statistics, fit, grading
 from nbib_hw.design.element.trials import Trials
 from nbib_hw.design.request import Design, Request
 from nbib_hw.errors import InputError, require_range
@@ -61,7 +60,7 @@ def _candidates(
 ) -> list[Design]:
     """Ways to fit the costs into narrow adders. Only evolution can tell which of them is best."""
     grades, limit = 1 << element_bits, (1 << element_bits + _EXTRA_COST_BITS) - 1
-    thresholds, _ = best_grades(statistics.answers, grades, FINE.unit, FINE.limit)
+    thresholds, _ = grading(request.ensemble, statistics, grades, FINE)
     return [
         fit(request, ebn0_db, statistics, grades, Precision(unit, limit, trust))
         for unit, trust in product(thresholds[-1] * FINE.unit / limit * _UNITS, _TRUSTS)

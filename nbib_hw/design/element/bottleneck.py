@@ -23,10 +23,13 @@ def doubt(joint: Array, costs: Array) -> Array:
     return joint[0] * np.logaddexp(0, -costs) + joint[1] * np.logaddexp(0, costs)
 
 
-def best_grades(joint: Array, grades: int, unit: float, limit: int) -> tuple[Array, Array]:
+def best_grades(
+    joint: Array, grades: int, unit: float, limit: int, lowest_top: int
+) -> tuple[Array, Array]:
     """The thresholds, and the costs of up to `limit` units, that leave the least doubt.
 
-    Grades are runs of values, so dynamic programming finds the optimum. Grade 0 costs nothing.
+    Grades are runs of values, so dynamic programming finds the optimum. Grade 0 costs nothing,
+    and the top grade starts at the value `lowest_top` or later.
     """
     values = joint.shape[1]
     # Entry [i, j] of these is about a grade that holds the values from i up to, but not with, j.
@@ -36,6 +39,7 @@ def best_grades(joint: Array, grades: int, unit: float, limit: int) -> tuple[Arr
     costs[0] = 0
     doubts = doubt(runs, costs * unit)
     doubts[np.tril_indices(values + 1)] = np.inf
+    doubts[:lowest_top, -1] = np.inf
 
     least, starts = doubts[0], []
     for _ in range(grades - 1):

@@ -8,9 +8,16 @@ import numpy as np
 from nbib_hw.decoder.element import LEVEL_LIMIT, ElementTables
 from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.design.element.bottleneck import best_grades, doubt, ideal_costs
-from nbib_hw.design.ensemble import best_sampling, sample_likelihoods
+from nbib_hw.design.ensemble import Ensemble, best_sampling, sample_likelihoods
 from nbib_hw.design.request import Design, Request
 from nbib_hw.hints import Array
+
+# The top grade stands for "impossible", and a check that hears it on every edge can say no more.
+# Such an element must be at least this unlikely, in nats, or errors outlive the iterations that
+# density evolution can see.
+_LOWEST_TOP = np.log(250)
+# A symbol with one check stays wrong if several wrong bits together reach the top grade.
+_LOWEST_LONE_TOP = np.log(5000)
 
 _STEP_FACTORS = np.geomspace(0.8, 1.25, 19)
 
@@ -48,15 +55,27 @@ class Statistics:
         )
 
 
+def grading(
+    ensemble: Ensemble, statistics: Statistics, grades: int, precision: Precision
+) -> tuple[Array, Array]:
+    """The thresholds and the costs that keep the most information in the checks' answers.
+
+    A check passes on its least sure input, so it needs finer grades at low costs than the messages
+    to it would ask for.
+    """
+    unit, limit, trust = precision
+    lone_symbols = 1 in ensemble.column_edges and ensemble.field.bits > 1
+    lowest_top = min(limit, round((_LOWEST_LONE_TOP if lone_symbols else _LOWEST_TOP) / unit))
+    answers = _coarsened(statistics.answers, precision)
+    thresholds, costs = best_grades(answers, grades, unit / trust, limit, lowest_top)
+    return thresholds, np.maximum.accumulate(costs)
+
+
 def fit(
     request: Request, ebn0_db: float, statistics: Statistics, grades: int, precision: Precision
 ) -> Design:
-    unit, limit, trust = precision
-    # The thresholds suit the answers. A check passes on its least sure input, so it needs finer
-    # grades at low costs than the messages to it would ask for.
-    answers = _coarsened(statistics.answers, precision)
-    thresholds, costs = best_grades(answers, grades, unit / trust, limit)
-    costs = np.maximum.accumulate(costs)
+    unit, _, trust = precision
+    thresholds, costs = grading(request.ensemble, statistics, grades, precision)
     to_checks = _coarsened(statistics.to_checks, precision)
     worth = ideal_costs(np.add.reduceat(to_checks, [0, *thresholds], axis=1))
     # A sample that could outweigh the surest check would never be corrected.
