@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from amaranth import Value
+from amaranth import Fragment, Value
 from amaranth.sim import Simulator
 
 from nbib_hw.errors import InputError
@@ -90,10 +90,11 @@ def test_decision_node_equals_the_model(tables, rng):
     np.testing.assert_array_equal(found, Nodes(tables).decide(0, ours, theirs))
 
 
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 @pytest.mark.parametrize(("classes", "clocks"), [(16, 27), (21, 32)])
 def test_latency_of_a_row(classes, clocks):
     path = datapath(random_tables(4, classes, 3, 6))
+    for node in (path.channel, path.variable, path.check, path.decision):
+        Fragment.get(node, None)
     assert path.variable.latency + path.check.latency + path.decision.latency == clocks
 
 
