@@ -1,7 +1,5 @@
 """Build a bitstream around a generated folder: `python -m build_scripts.bitstream --help`."""
 
-# amaranth: UnusedElaboratable=no
-
 import argparse
 import sys
 

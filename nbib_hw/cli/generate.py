@@ -1,9 +1,6 @@
 """`nbib generate`."""
 
 import argparse
-import warnings
-
-from amaranth.hdl import UnusedElaboratable
 
 from nbib_hw.cli.design import add_design_options, design_from, given_design_options
 from nbib_hw.cli.matrix_options import add_matrix_options, note, read_matrix_or_decoder
@@ -11,6 +8,8 @@ from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, blaming
 from nbib_hw.flow.datasheet import size_warning
 from nbib_hw.flow.generate import DEFAULT_PREFIX, generate, require_destination
+from nbib_hw.flow.synthesis.devices import DEVICES
+from nbib_hw.flow.synthesis.fill import cores_that_fit
 from nbib_hw.rtl.top import require_stream_sizes
 
 
@@ -27,8 +26,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="starts the name of every module (default: %(default)s)",
     )
-    group.add_argument(
-        "--cores", type=int, default=1, metavar="N", help="cores behind the streams (default: 1)"
+    how_many = group.add_mutually_exclusive_group()
+    how_many.add_argument(
+        "--cores", type=int, metavar="N", help="cores behind the streams (default: 1)"
+    )
+    how_many.add_argument(
+        "--fill",
+        choices=DEVICES,
+        metavar="DEVICE",
+        help=f"as many cores as fit: {', '.join(DEVICES)}",
     )
     group.add_argument(
         "--symbols-per-beat",
@@ -47,20 +53,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    # After an error or an interrupt, Amaranth would list every part of the half-built design.
-    warnings.simplefilter("ignore", UnusedElaboratable)
-    require_stream_sizes(args.cores, args.symbols_per_beat)
+    cores = 1 if args.cores is None else args.cores
+    require_stream_sizes(cores, args.symbols_per_beat)
     source = read_matrix_or_decoder(args.source, args)
     require_destination(args.output, args.prefix, args.force)
     with blaming(args.source):
         if isinstance(source, Decoder) and (given := given_design_options(args)):
             raise InputError(f"{given[0]} is for a matrix, and this decoder is already designed")
         decoder = source if isinstance(source, Decoder) else design_from(source, args)
+        if args.fill:
+            cores = cores_that_fit(decoder, args.fill, args.symbols_per_beat, args.clocks_per_row)
     manifest = generate(
         decoder,
         args.output,
         prefix=args.prefix,
-        cores=args.cores,
+        cores=cores,
         symbols_per_beat=args.symbols_per_beat,
         clocks_per_row=args.clocks_per_row,
         force=args.force,

@@ -4,6 +4,7 @@ import argparse
 import importlib
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from typing import NoReturn
@@ -46,6 +47,8 @@ def run_reporting_errors(
     run: Callable[[argparse.Namespace], int | None], args: argparse.Namespace
 ) -> int:
     """The exit status of a command that runs with its progress shown."""
+    # After an error or an interrupt, Amaranth would list every part of a half-built design.
+    warnings.filterwarnings("ignore", ".* created but never used")
     try:
         with showing_progress():
             return run(args) or 0

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from nbib_hw.cli.decode import add_decoding_options
 from nbib_hw.cli.matrix_options import note
 from nbib_hw.flow.manifest import altered_files, read_manifest
 from nbib_hw.flow.simulate import simulate_file
@@ -10,12 +11,7 @@ from nbib_hw.flow.simulate import simulate_file
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="a folder from nbib generate")
-    parser.add_argument("samples", metavar="samples.npy", help=".npy, text, CSV or raw float32")
-    parser.add_argument("-o", "--output", required=True, metavar="out.npz")
-    parser.add_argument(
-        "--iterations", type=int, metavar="I", help="iteration limit (default: the decoder's)"
-    )
-    parser.add_argument("--no-early-stop", action="store_true", help="always run to the limit")
+    add_decoding_options(parser)
     parser.add_argument("--vcd", metavar="FILE", help="write the top module's waveforms")
 
 

@@ -51,6 +51,9 @@ def _flow(sources: Sequence[str], prefix: str, synthesis: str) -> list[str]:
     """Several cores are one module, which is synthesized once and only then copied."""
     return [
         *(f"read_{'rtlil' if name.endswith('.il') else 'verilog'} {name}" for name in sources),
+        # Left whole, a small table is taken for a ROM, and the register before it is moved past it.
+        "proc",
+        "techmap t:$shiftx t:$bmux",
         f"setattr -mod -set keep_hierarchy 1 {prefix}_core",
         synthesis,
         "setattr -mod -unset keep_hierarchy",
