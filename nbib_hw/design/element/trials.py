@@ -59,7 +59,7 @@ class Trials:
 
     def fastest(self, candidates: Sequence[Design]) -> Design:
         """A race in heats. Each drops the slower half, and gives the rest twice the messages."""
-        blocks, times = self._blocks // 2, dict.fromkeys(candidates, 0.0)
+        blocks, times = self._blocks, dict.fromkeys(candidates, 0.0)
         while len(times) > 1:
             for design in times:
                 times[design] += blocks * self._iterations(design, blocks)
