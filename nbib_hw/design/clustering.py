@@ -55,7 +55,7 @@ def merge_centroids(joint: Array, count: int, rng: np.random.Generator, maps: Ar
     np.fill_diagonal(loss, np.inf)
     alive = np.ones(many, dtype=bool)
     for _ in range(many - count):
-        kept, gone = np.unravel_index(loss.argmin(), loss.shape)
+        kept, gone = divmod(int(loss.argmin()), many)
         sums[kept] += sums[gone, maps[losses(kept)[gone].argmin()]]
         alive[gone] = False
         loss[kept] = loss[:, kept] = np.where(alive, losses(kept).min(axis=1), np.inf)

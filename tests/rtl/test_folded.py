@@ -6,6 +6,7 @@ from amaranth import Fragment, Value
 from amaranth.sim import Simulator
 
 from nbib_hw.errors import InputError
+from nbib_hw.flow.verilog import export
 from nbib_hw.model.folded import Nodes
 from nbib_hw.rtl.folded import (
     FoldedChannel,
@@ -101,3 +102,8 @@ def test_latency_of_a_row(classes, clocks):
 def test_several_clocks_per_row_are_refused():
     with pytest.raises(InputError, match="one clock per row"):
         datapath(random_tables(4, 4, 3, 6), 2)
+
+
+def test_binary_nodes_export_though_their_maps_have_no_linear_part():
+    exported = export(FoldedCheck(random_tables(2, 5, 3, 3)), "binary")
+    assert f"module {exported.top}" in exported.verilog

@@ -146,7 +146,7 @@ class Evolution:
 def _channel_cells(sampling: Sampling, sigma: float, shape: NodeShape) -> Array:
     """The joint distribution of the samples' magnitudes and the errors in their signs."""
     one_bit = sample_likelihoods(sampling, sigma)[-sampling.lowest :]
-    cells = np.ones((1, 1))
+    cells: Array = np.ones((1, 1))
     for _ in range(shape.field.bits):
         cells = np.kron(one_bit, cells)
     return cells

@@ -85,7 +85,7 @@ class Kernel:
 def _unfold(tables: FoldedTables) -> _Unfolded:
     nodes, shape, field = Nodes(tables), tables.shape, tables.shape.field
     messages = np.arange(tables.alphabet.size, dtype=np.uint16)
-    forms, weights = messages[:: field.q], np.arange(field.q)
+    forms, weights = messages[:: field.q], np.arange(field.q)[:, None]
     left = forms[:, None]
     sums = {step.spans: step for step in check_tree(shape.row_width).steps}
     return _Unfolded(

@@ -116,13 +116,12 @@ class Lookups:
 
 def tabulated(table: Array, *indices: Value) -> Value:
     """`table[indices]` as logic, as wide as its largest entry."""
+    width = int(table.max()).bit_length()
+    if width == 0:
+        return Const(0, 0)
     # Repeating the table over unused codes keeps output bits free of inputs that they do not need.
-    unused = [
-        (0, (1 << len(index)) - size) for index, size in zip(indices, table.shape, strict=True)
-    ]
-    return lookup(
-        np.pad(table, unused, "wrap"), Cat(reversed(indices)), int(table.max()).bit_length()
-    )
+    unused = [(0, (1 << len(i)) - size) for i, size in zip(indices, table.shape, strict=True)]
+    return lookup(np.pad(table, unused, "wrap"), Cat(reversed(indices)), width)
 
 
 def _contents(table: Array) -> Array:
