@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from nbib_hw.cli.matrix_options import add_matrix_options, read_matrix
+from nbib_hw.cli.matrix_options import add_matrix_options, note, read_matrix
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.file import save_decoder
@@ -72,7 +72,14 @@ def given_design_options(args: argparse.Namespace) -> list[str]:
 
 
 def design_from(code: Code, args: argparse.Namespace) -> Decoder:
-    return design_decoder(code, **_given(args))
+    options = _given(args)
+    decoder = design_decoder(code, **options)
+    if options.get("ebn0_db", decoder.design_ebn0_db) != decoder.design_ebn0_db:
+        note(
+            f"designed at {decoder.design_ebn0_db:.2f} dB, since {options['ebn0_db']:g} dB is too "
+            "far from the threshold to give working tables"
+        )
+    return decoder
 
 
 def _given(args: argparse.Namespace) -> dict[str, Any]:

@@ -29,6 +29,7 @@ class Decoder:
 
     def __post_init__(self) -> None:
         require_range("the iteration limit", self.iterations, 1, MAX_ITERATIONS)
+        require_range("the design Eb/N0 in dB", self.design_ebn0_db, -20, 40)
         if self.schedule.name not in self.tables.schedules:
             raise InputError(
                 f"{self.tables.kind} tables do not work with a {self.schedule.name} schedule"

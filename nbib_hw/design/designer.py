@@ -65,5 +65,4 @@ def _require_decodable(code: Code) -> None:
     code.require_unpunctured()
     require_range("the largest row degree", int(code.row_degrees.max()), 2, MAX_ROW_DEGREE)
     require_range("the largest column degree", int(code.column_degrees.max()), 1, MAX_COLUMN_DEGREE)
-    if code.k == 0:
-        raise InputError("the matrix has rank n, so the code carries no information")
+    code.require_information()

@@ -15,6 +15,8 @@ from nbib_hw.rtl.memory import Rom
 from nbib_hw.rtl.nodes import ChannelNode, CheckNode, Datapath, DecisionNode, VariableNode, Widths
 from nbib_hw.rtl.pipeline import delay
 
+__all__ = ["PaperChannelNode", "PaperCheckNode", "PaperDecisionNode", "PaperVariableNode"]
+
 _NO_BITS = Const(0, 0)
 
 

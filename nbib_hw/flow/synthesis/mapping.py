@@ -53,7 +53,10 @@ def _flow(sources: Sequence[str], prefix: str, synthesis: str) -> list[str]:
         *(f"read_{'rtlil' if name.endswith('.il') else 'verilog'} {name}" for name in sources),
         # Left whole, a small table is taken for a ROM, and the register before it is moved past it.
         "proc",
-        "techmap t:$shiftx t:$bmux",
+        "opt_expr",
+        "opt_clean",
+        "peepopt",
+        "bmuxmap",
         f"setattr -mod -set keep_hierarchy 1 {prefix}_core",
         synthesis,
         "setattr -mod -unset keep_hierarchy",

@@ -34,7 +34,7 @@ def run_fpga_tool(tool: str, arguments: Sequence[str], folder: Path, task: str) 
     """YoWASP has a private temporary folder, so `arguments` must name files relative to `folder`."""
     command = tool_command(tool)
     if len(command) > 1:
-        with progress(f"preparing {tool}, which YoWASP compiles on first use"):
+        with progress(f"preparing {tool} (slow on first use only)"):
             run_tool([*command, "--version"], folder)
     with progress(task):
         run_tool([*command, *arguments], folder)

@@ -7,6 +7,8 @@ from nbib_hw.rtl.element.message import widths
 from nbib_hw.rtl.element.variable import ElementChannelNode, ElementVariableNode
 from nbib_hw.rtl.nodes import Datapath
 
+__all__ = ["ElementChannelNode", "ElementCheckNode", "ElementDecisionNode", "ElementVariableNode"]
+
 
 def datapath(tables: ElementTables, clocks_per_row: int | None) -> Datapath:
     slots = tables.shape.row_width
