@@ -26,9 +26,10 @@ _ROUNDS_PER_PASS = 4
 # so taking each round's statistics whole would swing ever wider.
 _SHARE_OF_ROUND = 0.3
 
-# The design point's least and greatest height above the threshold. Lower, evolution cannot tell
-# good tables from bad. Higher, they would fail on the noisy frames that decide the error rate.
-_MARGINS_DB = 0.1, 1.0
+# Bounds in dB from the threshold. Beyond the first pair, tables would decode nothing well. Outside
+# the second, evolution cannot tell good tables from bad; its lower end is the default design point.
+_DESIGN_BOUNDS_DB = -1.0, 4.0
+_RACE_BOUNDS_DB = 0.1, 1.0
 
 # A cost is this much wider than a grade. One bit less loses about 0.02 dB; one more gains nothing.
 _EXTRA_COST_BITS = 2
@@ -50,9 +51,17 @@ def design(request: Request, element_bits: int = 3) -> Design:
             threshold = trials.threshold(statistics, guess_db=threshold, stride_db=0.125)
             advance(1)
 
-        lowest, highest = (round(threshold + margin, 2) for margin in _MARGINS_DB)
-        ebn0_db = lowest if request.ebn0_db is None else min(max(request.ebn0_db, lowest), highest)
-        return trials.fastest(_candidates(request, ebn0_db, statistics, element_bits))
+        if request.ebn0_db is None:
+            ebn0_db = _within(threshold, threshold, _RACE_BOUNDS_DB)
+        else:
+            ebn0_db = _within(request.ebn0_db, threshold, _DESIGN_BOUNDS_DB)
+        candidates = _candidates(request, ebn0_db, statistics, element_bits)
+        return trials.fastest(candidates, _within(ebn0_db, threshold, _RACE_BOUNDS_DB))
+
+
+def _within(ebn0_db: float, threshold: float, bounds: tuple[float, float]) -> float:
+    lowest, highest = (round(threshold + bound, 2) for bound in bounds)
+    return min(max(ebn0_db, lowest), highest)
 
 
 def _candidates(

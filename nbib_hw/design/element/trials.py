@@ -1,6 +1,7 @@
 """Runs of density evolution, and what the designer learns from them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,12 +58,12 @@ class Trials:
         weights = _iteration_weights(np.array(error_rates))
         return Statistics(*np.average(joints, axis=0, weights=weights))
 
-    def fastest(self, candidates: Sequence[Design]) -> Design:
+    def fastest(self, candidates: Sequence[Design], ebn0_db: float) -> Design:
         """A race in heats. Each drops the slower half, and gives the rest twice the messages."""
         blocks, times = self._blocks, dict.fromkeys(candidates, 0.0)
         while len(times) > 1:
             for design in times:
-                times[design] += blocks * self._iterations(design, blocks)
+                times[design] += blocks * self._iterations(replace(design, ebn0_db=ebn0_db), blocks)
             faster = sorted(times, key=times.__getitem__)[: len(times) // 2]
             blocks, times = 2 * blocks, {design: times[design] for design in faster}
         return next(iter(times))
@@ -75,6 +76,7 @@ class Trials:
             if after <= _TARGET_ERROR_RATE:
                 return done + np.log(before / _TARGET_ERROR_RATE) / np.log(before / after)
             before = after
+        # Of the runs that never get there, the one with the fewest errors is ahead.
         return _MAX_ITERATIONS + np.log(before / _TARGET_ERROR_RATE)
 
     def _fine(self, statistics: Statistics, ebn0_db: float) -> Design:
