@@ -13,8 +13,9 @@ from nbib_hw.rtl.paper import (
     datapath,
 )
 from tests.paper_support import random_tables
-from tests.rtl.test_folded import CLOCKS, simulate
+from tests.support import run_pipeline
 
+CLOCKS = 100
 LANES = 3
 # The first has ROMs of two latencies, and others have alphabets that are no powers of two.
 SHAPES = [
@@ -45,7 +46,7 @@ def sets(tables, rng):
 def test_channel_node_equals_the_model(tables, rng):
     node = PaperChannelNode(tables)
     samples = rng.integers(-4, 4, (CLOCKS, tables.shape.field.bits), dtype=np.int8)
-    found = simulate(node, node.channel, 1, samples=samples)
+    found = run_pipeline(node, {"samples": samples}, "channel")
     np.testing.assert_array_equal(found[:, 0], Nodes(tables).channel(samples))
 
 
@@ -53,7 +54,9 @@ def test_variable_node_equals_the_model(tables, sets, rng):
     node, others = PaperVariableNode(tables, LANES), tables.shape.column_width - 1
     channel = rng.integers(tables.sizes.channel_size, size=(CLOCKS, LANES))
     heard = rng.integers(tables.sizes.product_size, size=(CLOCKS, LANES, others))
-    found = simulate(node, node.to_check, LANES, table_set=sets, channel=channel, from_checks=heard)
+    found = run_pipeline(
+        node, {"table_set": sets, "channel": channel, "from_checks": heard}, "to_check"
+    )
     expected = Nodes(tables).variable(sets[:, None], channel, list(np.moveaxis(heard, -1, 0)))
     np.testing.assert_array_equal(found, expected)
 
@@ -62,7 +65,9 @@ def test_check_node_equals_the_model(tables, sets, rng):
     node, width = PaperCheckNode(tables), tables.shape.row_width
     terms = rng.integers(tables.sizes.variable_size, size=(CLOCKS, width))
     weights = rng.integers(tables.shape.field.q, size=(CLOCKS, width))
-    found = simulate(node, node.from_check, width, table_set=sets, to_check=terms, weights=weights)
+    found = run_pipeline(
+        node, {"table_set": sets, "to_check": terms, "weights": weights}, "from_check"
+    )
     expected = Nodes(tables).check(sets, list(terms.T), list(weights.T))
     np.testing.assert_array_equal(found.T, expected)
 
@@ -71,7 +76,9 @@ def test_decision_node_equals_the_model(tables, sets, rng):
     node = PaperDecisionNode(tables, LANES)
     ours = rng.integers(tables.sizes.variable_size, size=(CLOCKS, LANES))
     theirs = rng.integers(tables.sizes.product_size, size=(CLOCKS, LANES))
-    found = simulate(node, node.symbols, LANES, table_set=sets, to_check=ours, from_check=theirs)
+    found = run_pipeline(
+        node, {"table_set": sets, "to_check": ours, "from_check": theirs}, "symbols"
+    )
     np.testing.assert_array_equal(found, Nodes(tables).decide(sets[:, None], ours, theirs))
 
 

@@ -17,6 +17,8 @@ from nbib_hw.rtl.memory import Rom
 from nbib_hw.rtl.nodes import ChannelNode, CheckNode, Datapath, DecisionNode, VariableNode, Widths
 from nbib_hw.rtl.pipeline import delay, register
 
+__all__ = ["FoldedChannelNode", "FoldedCheckNode", "FoldedDecisionNode", "FoldedVariableNode"]
+
 
 def datapath(tables: FoldedTables, clocks_per_row: int | None = None) -> Datapath:
     if clocks_per_row not in (None, 1):
@@ -24,14 +26,14 @@ def datapath(tables: FoldedTables, clocks_per_row: int | None = None) -> Datapat
     lanes = tables.shape.row_width
     return Datapath(
         _widths(tables),
-        FoldedChannel(tables),
-        FoldedVariable(tables, lanes),
-        FoldedCheck(tables),
-        FoldedDecision(tables, lanes),
+        FoldedChannelNode(tables),
+        FoldedVariableNode(tables, lanes),
+        FoldedCheckNode(tables),
+        FoldedDecisionNode(tables, lanes),
     )
 
 
-class FoldedChannel(ChannelNode):
+class FoldedChannelNode(ChannelNode):
     """The samples' magnitudes address the channel table, and their signs pass beside it."""
 
     def __init__(self, tables: FoldedTables) -> None:
@@ -53,7 +55,7 @@ class FoldedChannel(ChannelNode):
         return m
 
 
-class FoldedVariable(VariableNode):
+class FoldedVariableNode(VariableNode):
     """A chain of lookups in each lane, from the channel through the checks' messages."""
 
     def __init__(self, tables: FoldedTables, lanes: int = 1) -> None:
@@ -83,7 +85,7 @@ class FoldedVariable(VariableNode):
         return m
 
 
-class FoldedCheck(CheckNode):
+class FoldedCheckNode(CheckNode):
     """The weights, the lookups of `check_tree`, and the inverse weights."""
 
     def __init__(self, tables: FoldedTables) -> None:
@@ -124,7 +126,7 @@ class FoldedCheck(CheckNode):
         return m
 
 
-class FoldedDecision(DecisionNode):
+class FoldedDecisionNode(DecisionNode):
     """Looks up how far each message prefers its best symbol to the other's. It needs no ROM."""
 
     latency = 3
