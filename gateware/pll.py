@@ -17,8 +17,6 @@ class Pll(wiring.Component):
     """Makes `mhz`, the highest frequency up to `wanted_mhz` that the dividers allow, and holds
     the reset until it has locked."""
 
-    reference: In(1)
-
     def __init__(self, reference_mhz: float, wanted_mhz: float) -> None:
         require_range("the clock in MHz", wanted_mhz, 25, 300)
         dividers = range(1, int(reference_mhz // _LEAST_DETECTOR) + 1)
@@ -26,7 +24,7 @@ class Pll(wiring.Component):
         self._feedback, self._divider = max(ratios, key=lambda ratio: ratio[0] / ratio[1])
         self.mhz = reference_mhz * self._feedback / self._divider
         self._reference_mhz = reference_mhz
-        super().__init__()
+        super().__init__({"reference": In(1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

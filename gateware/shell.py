@@ -3,10 +3,8 @@
 from typing import Any
 
 from amaranth import (
-    ClockDomain,
     ClockSignal,
     Const,
-    DomainRenamer,
     Instance,
     Module,
     Mux,
@@ -20,6 +18,7 @@ from amaranth.lib.wiring import In, Out
 from gateware.protocol import ESCAPE, IDENTITY_BYTES, Command, identity
 from gateware.uart import Receiver, Transmitter
 from nbib_hw.flow.manifest import Manifest
+from nbib_hw.rtl.reset import with_own_reset
 
 
 class GeneratedDecoder(wiring.Component):
@@ -91,12 +90,9 @@ class Serializer(wiring.Component):
 class SerialShell(wiring.Component):
     """A design behind a serial port. `RESET` reaches all of the design, and none of the port."""
 
-    rx: In(1, init=1)
-    tx: Out(1, init=1)
-
     def __init__(self, design: Design, divisor: int) -> None:
         self._design, self._divisor = design, divisor
-        super().__init__()
+        super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -106,12 +102,7 @@ class SerialShell(wiring.Component):
         m.submodules.name = name = Serializer(IDENTITY_BYTES)
         m.d.comb += [receiver.line.eq(self.rx), self.tx.eq(transmitter.line)]
 
-        # A domain of its own, since a `ResetInserter` would not reach into the decoder's Verilog.
-        m.domains.design = domain = ClockDomain(local=True)
-        m.submodules.design = DomainRenamer("design")(design)
-        reset = Signal(init=1)
-        m.d.sync += reset.eq(design.told(Command.RESET))
-        m.d.comb += [domain.clk.eq(ClockSignal()), domain.rst.eq(reset)]
+        m.submodules.design = with_own_reset(design, ResetSignal() | design.told(Command.RESET))
 
         # A second ESCAPE stays one, so a command gets through whatever came before it.
         escaped = Signal()

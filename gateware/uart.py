@@ -12,13 +12,9 @@ MIN_DIVISOR = 4
 class Receiver(wiring.Component):
     """`valid` is high for one clock with each `byte`."""
 
-    line: In(1, init=1)
-    valid: Out(1)
-    byte: Out(8)
-
     def __init__(self, divisor: int) -> None:
         self._divisor = divisor
-        super().__init__()
+        super().__init__({"line": In(1, init=1), "valid": Out(1), "byte": Out(8)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -43,12 +39,9 @@ class Receiver(wiring.Component):
 
 
 class Transmitter(wiring.Component):
-    bytes: In(stream.Signature(8))
-    line: Out(1, init=1)
-
     def __init__(self, divisor: int) -> None:
         self._divisor = divisor
-        super().__init__()
+        super().__init__({"bytes": In(stream.Signature(8)), "line": Out(1, init=1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -26,7 +26,8 @@ def main() -> None:
         ("design", "generate"), seconds(LENGTH), seconds(FACTOR * LENGTH), strict=True
     ):
         print(
-            f"{step}: {short:.1f} s at n = {LENGTH}, {long:.1f} s at {FACTOR} times that: ratio {long / short:.1f}"
+            f"{step}: {short:.1f} s at n = {LENGTH} and {long:.1f} s at n = {FACTOR * LENGTH}, "
+            f"a ratio of {long / short:.1f}"
         )
 
 

@@ -5,6 +5,7 @@ Each build's report is kept in the work folder, so a second run only does what i
 
 import argparse
 import json
+import shutil
 import sys
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -50,7 +51,11 @@ def report_of(name: str, codes: Path, work: Path) -> dict[str, Any]:
         generate(
             decoder, work / name, cores=cores_that_fit(decoder, build.device) if build.fill else 1
         )
-        report = synthesize(work / name, build.device, ebn0_db=EBN0_DB, frames=build.frames)
+        logs = work / f"{name}-tools"
+        shutil.rmtree(logs, ignore_errors=True)
+        report = synthesize(
+            work / name, build.device, ebn0_db=EBN0_DB, frames=build.frames, keep=logs
+        )
         with replacing(path) as file:
             file.write(json.dumps(asdict(report), indent=2).encode())
     return json.loads(path.read_text())

@@ -137,8 +137,8 @@ def _read_frames(
                 if any(symbols[n:]):
                     raise PortError(folder, int(frame), n, "the padding is not zero")
                 yield Frame.from_ports(symbols[:n], int(user), int(id), int(cycle))
-            case ["fault", frame, beat, *cause]:
-                raise PortError(folder, int(frame), int(beat) * beat_bytes, " ".join(cause))
+            case ["fault", frame, beat, *words]:
+                raise PortError(folder, int(frame), int(beat) * beat_bytes, " ".join(words))
             case ["done"]:
                 done = True
             case _:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, ResetSignal, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
@@ -14,6 +14,7 @@ from nbib_hw.rtl.counter import count
 from nbib_hw.rtl.layouts import HEADER, input_beat, output_beat
 from nbib_hw.rtl.memory import Ram
 from nbib_hw.rtl.pipeline import delay, delay_strobe, equals, register, select
+from nbib_hw.rtl.reset import with_own_reset
 
 # Finished frames that can wait here, beside two in the core, while another core has a slow one.
 _WAITING_FRAMES = 4
@@ -43,7 +44,7 @@ class WideCore(wiring.Component):
         m.submodules.core = self._core
         self._split_beats(m)
         self._gather_beats(m)
-        return m
+        return with_own_reset(m, ResetSignal())
 
     def _split_beats(self, m: Module) -> None:
         core, beat = self._core, self.beat

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Each element node on its own, against the golden model's."""
 
 import numpy as np
@@ -71,7 +72,6 @@ def test_decision_node(q, dv, dc):
     np.testing.assert_array_equal(found, Nodes(tables).decide(0, sent, answer))
 
 
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 def test_more_clocks_than_elements_are_refused():
     with pytest.raises(InputError, match=r"clocks per row in GF\(4\) must be from 1 to 3"):
         ElementCheckNode(tables_of(4, 3, 6), 4)

@@ -13,7 +13,6 @@ from nbib_hw.design.designer import design_decoder
 from nbib_hw.flow.generate import generate
 from nbib_hw.flow.harness import run_packets
 from nbib_hw.flow.packets import Packet, expected_frames
-from nbib_hw.rtl.top import StreamDecoder
 from tests.support import irregular_code, noisy_samples, small_decoder
 
 SMALL = {"folded": {"classes": 6}, "element": {}}
@@ -81,7 +80,6 @@ def test_a_slow_frame_does_not_idle_the_other_cores(tmp_path):
 
 
 @pytest.mark.parametrize("kind", SMALL)
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
-def test_the_built_in_code_takes_a_row_on_every_clock(kind):
+def test_the_built_in_code_takes_a_row_on_every_clock(kind, tmp_path):
     decoder = design_decoder(read_code("gf4-816"), kind, ebn0_db=1.5)
-    assert StreamDecoder(decoder).core.clocks_per_iteration == 408
+    assert generate(decoder, tmp_path).timing["clocks_per_iteration"] == 408

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The whole decoder in Amaranth's own simulator, as an Amaranth user would have it."""
 
 import numpy as np
@@ -54,7 +55,6 @@ def test_the_stated_latency_is_exact(decoder, sizes):
 
 
 @pytest.mark.parametrize("sizes", [{"cores": 0}, {"cores": 65}, {"symbols_per_beat": 3}])
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 def test_impossible_sizes_are_refused(decoder, sizes):
     with pytest.raises(InputError):
         StreamDecoder(decoder, **sizes)

@@ -12,6 +12,9 @@ def place_and_route(work: Path, netlist: Netlist, arguments: Sequence[str]) -> d
     """The routed Fmax of each clock in MHz. `arguments` name the device, and whatever else."""
     netlist.save(work / "netlist.json")
     files = ["--json", "netlist.json", "--report", "timing.json", "--quiet", "--log", "routing.log"]
-    run_fpga_tool("nextpnr-ecp5", [*files, *arguments], work, "placing and routing")
+    # On a full device the default placer takes several times as long, for longer wires.
+    run_fpga_tool(
+        "nextpnr-ecp5", [*files, "--placer", "static", *arguments], work, "placing and routing"
+    )
     clocks = json.loads((work / "timing.json").read_text())["fmax"]
     return {name: timing["achieved"] for name, timing in clocks.items()}

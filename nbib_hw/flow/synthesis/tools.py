@@ -31,7 +31,7 @@ def tool_command(tool: str) -> list[str]:
 
 
 def run_fpga_tool(tool: str, arguments: Sequence[str], folder: Path, task: str) -> None:
-    """YoWASP has a private temporary folder, so `arguments` must name files relative to `folder`."""
+    """YoWASP has a private temporary folder, so `arguments` name files relative to `folder`."""
     command = tool_command(tool)
     if len(command) > 1:
         with progress(f"preparing {tool} (slow on first use only)"):
