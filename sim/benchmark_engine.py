@@ -2,7 +2,7 @@
 
 The loop runs the same folded decoder from dense tables, and must give the same results.
 
-    python sim/benchmark_engine.py [H] [--ebn0 2.36] [--frames 8000]
+    python -m sim.benchmark_engine [H] [--ebn0 2.36] [--frames 8000]
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""A cocotb bench that treats a generated decoder as a user would: `python sim/cocotb_bench.py DIR`.
+"""A cocotb bench that treats a generated decoder as a user would: `python -m sim.cocotb_bench DIR`.
 
 cocotbext-axi drives the emitted Verilog under Icarus with the folder's golden vectors.
 """

@@ -1,6 +1,6 @@
 """How many dB table decoders lose to flooding sum-product at one error rate.
 
-    python sim/find_gap.py H [DEC.npz ...] --fer 1e-3 --folder counts
+    python -m sim.find_gap H [DEC.npz ...] --fer 1e-3 --folder counts
 
 For each decoder this finds the two points of a grid between which its curve crosses the target,
 and interpolates the logarithm of the rate. The counts go to CSV files of `nbib ber` in the folder,

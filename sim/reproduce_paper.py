@@ -1,6 +1,6 @@
 """Redraws the paper's figure with our curves beside its own, and its tables with our sizes.
 
-    python sim/reproduce_paper.py [H] [DEC.npz ...]
+    python -m sim.reproduce_paper [H] [DEC.npz ...]
 
 The paper is Stark, Bauch, Lewandowsky and Saha, "Decoding of Non-Binary LDPC Codes Using the
 Information Bottleneck Method", ICC 2019 (arXiv 1810.08921), and `printed.csv` holds its curves.

@@ -39,6 +39,17 @@ class Decoder:
     def code(self) -> Code:
         return self.schedule.code
 
+    def symbol_samples(self, samples: Array) -> Array:
+        """Integer samples of shape (frames, n·m) as int8 (frames, n, m), clamped as at the port."""
+        n, bits = self.code.n, self.code.field.bits
+        if samples.dtype.kind != "i" or samples.shape[1:] != (n * bits,):
+            raise InputError(
+                f"samples must be signed integers of shape (frames, {n * bits}), "
+                f"not {samples.dtype} of shape {samples.shape}"
+            )
+        clamped = samples.clip(self.sampling.lowest, self.sampling.highest)
+        return clamped.astype(np.int8, copy=False).reshape(len(samples), n, bits)
+
     def frame_settings(
         self, frames: int, iterations: ArrayLike | None, early_stop: ArrayLike
     ) -> tuple[Array, Array]:

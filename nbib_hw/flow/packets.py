@@ -80,7 +80,7 @@ def expected_frames(
         samples = np.array([beats[index].view(np.int8).ravel()[: n * bits] for index in whole])
         decoded = golden.decode(
             decoder,
-            samples.clip(decoder.sampling.lowest, decoder.sampling.highest),
+            samples,
             [packets[index].limit or decoder.iterations for index in whole],
             [packets[index].early_stop for index in whole],
         )

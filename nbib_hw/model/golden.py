@@ -50,12 +50,11 @@ class _Messages:
     """Message passing. Every array has the frame on its first axis."""
 
     def __init__(self, decoder: Decoder, samples: Array) -> None:
-        code = decoder.code
         self.schedule = decoder.schedule
         self.last_set = decoder.tables.sets - 1
         self.nodes = nodes_for(decoder.tables)
         self.layers = list(_layers(self.schedule))
-        self.channel = self.nodes.channel(samples.reshape(len(samples), code.n, code.field.bits))
+        self.channel = self.nodes.channel(decoder.symbol_samples(samples))
         # One message for each place, and after them the erasure that `EMPTY` indexes.
         erasure = self.nodes.erasure
         shape = (len(samples), self.schedule.edges.size + 1, *erasure.shape)

@@ -7,7 +7,7 @@ from nbib_hw.design.designer import design_decoder
 from nbib_hw.errors import InputError
 from nbib_hw.model import golden
 from nbib_hw.model.nodes import nodes_for
-from tests.support import irregular_code, noisy_samples, small_decoder
+from tests.support import assert_same_decoding, irregular_code, noisy_samples, small_decoder
 
 
 def one_row_at_a_time(decoder, samples, limit):
@@ -58,6 +58,16 @@ def test_ok_is_set_on_codewords_alone(early_stop):
     assert 100 < found.ok.sum() < 500
     assert not decoder.code.syndromes(found.symbols[found.ok]).any()
     assert (found.iterations == limits)[~found.ok if early_stop else ...].all()
+
+
+def test_samples_are_clamped_as_at_the_port_and_floats_are_refused():
+    decoder = small_decoder()
+    samples = noisy_samples(decoder, 10).astype(int) * 9
+    assert_same_decoding(
+        golden.decode(decoder, samples), golden.decode(decoder, samples.clip(-16, 15))
+    )
+    with pytest.raises(InputError, match="signed integers"):
+        golden.decode(decoder, samples / 2)
 
 
 @pytest.mark.parametrize("limit", [0, 256, 2.5, [1, 2, 3]])

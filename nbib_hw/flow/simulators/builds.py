@@ -1,6 +1,5 @@
 """Running compilers, and keeping what they make in the user's cache."""
 
-import fcntl
 import hashlib
 import os
 import shutil
@@ -12,10 +11,13 @@ from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 
+from filelock import FileLock
+
 from nbib_hw.errors import ToolError
 
 CACHE_VARIABLE = "NBIB_CACHE_DIR"
 
+_KEY_DIGITS = 32
 _KEEP_SECONDS = 30 * 24 * 3600
 
 
@@ -41,11 +43,12 @@ def cached_build(
     else that the result depends on.
     """
     hashes = {name: hashlib.sha256(contents).digest() for name, contents in inputs.items()}
-    entry = cache_folder() / hashlib.sha256(repr((hashes, recipe)).encode()).hexdigest()[:32]
+    entry = (
+        cache_folder() / hashlib.sha256(repr((hashes, recipe)).encode()).hexdigest()[:_KEY_DIGITS]
+    )
     entry.mkdir(exist_ok=True)
     os.utime(entry)
-    with (entry / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with FileLock(entry / "lock"):
         if not (entry / "built").is_dir():
             _forget_unused(entry.parent)
             with tempfile.TemporaryDirectory(dir=entry) as scratch:
@@ -100,7 +103,7 @@ def first_error(lines: Sequence[str]) -> str:
 
 
 def _forget_unused(cache: Path) -> None:
-    for lock in cache.glob("*/lock"):
+    for entry in cache.glob("[0-9a-f]" * _KEY_DIGITS):
         with suppress(OSError):
-            if time.time() - lock.parent.stat().st_mtime > _KEEP_SECONDS:
-                shutil.rmtree(lock.parent)
+            if time.time() - entry.stat().st_mtime > _KEEP_SECONDS:
+                shutil.rmtree(entry)

@@ -28,8 +28,7 @@ class Engine:
         """As `golden.decode`."""
         decoder, kernel, code = self._decoder, self._kernel, self._decoder.code
         limits, stops = decoder.frame_settings(len(samples), iterations, early_stop)
-        samples = samples.clip(decoder.sampling.lowest, decoder.sampling.highest).astype(np.int8)
-        samples = samples.reshape(len(samples), code.n, code.field.bits)
+        samples = decoder.symbol_samples(samples)
         result = Decoded.blank(len(samples), code.n)
 
         frame = np.full(kernel.lanes, _IDLE)
