@@ -89,5 +89,6 @@ def _require_feasible(q: int, element_bits: int) -> None:
         raise InputError(
             f"element tables in GF({q}) would have messages of {message_bits:,} bits and "
             f"{(q - 1) * (q - 2):,} lookups for each sum of two, and they end at GF({_MAX_FIELD}); "
-            "use --tables paper, at a large loss, or simulate with `nbib ber --decoder sum-product`"
+            "only --tables paper goes further, with few iterations and at a large loss, and "
+            "`nbib ber --decoder sum-product` simulates any field"
         )

@@ -92,6 +92,7 @@ class Evolution:
         answers = vectors(*to_checks.shape[:-1])
         for degree, lanes in self._rows.items():
             answers |= sum_of(degree - 1) * lanes.view(np.uint8)
+        sum_of.cache_clear()  # it refers to itself, and would keep its arrays alive
         return answers
 
 
