@@ -31,7 +31,7 @@ _SHARE_OF_ROUND = 0.3
 _DESIGN_BOUNDS_DB = -1.0, 4.0
 _RACE_BOUNDS_DB = 0.1, 1.0
 
-# A cost is this much wider than a grade. One bit less loses about 0.02 dB; one more gains nothing.
+# A cost is this much wider than a grade. One bit less loses about 0.02 dB; one more gains little.
 _EXTRA_COST_BITS = 2
 _UNITS = np.geomspace(0.9, 1.25, 8)  # against the one that puts the last threshold at the limit
 _TRUSTS = (0.92, 0.96, 1.0, 1.04)
