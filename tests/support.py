@@ -47,7 +47,7 @@ def assert_same_decoding(found, expected):
 
 
 def run_pipeline(node, inputs, output, spacing=1):
-    """A node's output lanes for each row of `inputs`, whose further axes fill a port, low end first.
+    """A node's output lanes for each row of `inputs`, whose further axes fill a port upwards.
 
     Rows come every `spacing` clocks, with garbage between them that the node must ignore.
     """

@@ -3,11 +3,10 @@
 from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
-from amaranth.hdl import Shape, ShapeLike
+from amaranth.hdl import ShapeLike
 from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from nbib_hw.rtl.memory import Ram
 from nbib_hw.rtl.pipeline import delay_strobe
 
 
@@ -36,7 +35,8 @@ class RegisterSlice(wiring.Component):
 class Landing(wiring.Component):
     """Ends a pipeline that cannot stall in a stream that can.
 
-    Raise `request` only while there is `room`, and present its `payload` `clocks` later.
+    Raise `request` only while there is `room`, and present its `payload` `clocks` later. With up
+    to 12 clocks it passes a word on every clock.
     """
 
     latency = 2
@@ -73,40 +73,4 @@ class Landing(wiring.Component):
             self.o.payload.eq(words.r_data),
             words.r_en.eq(self.o.ready),
         ]
-        return m
-
-
-class Queue(wiring.Component):
-    """A FIFO of 2^`depth_bits` words in block RAM."""
-
-    latency = 2 + Ram.latency + Landing.latency
-
-    def __init__(self, payload: ShapeLike, depth_bits: int) -> None:
-        self._payload, self._depth_bits = payload, depth_bits
-        super().__init__({"i": In(stream.Signature(payload)), "o": Out(stream.Signature(payload))})
-
-    def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        m.submodules.ram = ram = Ram(1 << self._depth_bits, Shape.cast(self._payload).width)
-        m.submodules.landing = landing = Landing(self._payload, Ram.latency)
-        written, read = (Signal(self._depth_bits, name=n) for n in ("written", "read"))
-        level = Signal(self._depth_bits + 1)
-        readable = Signal()
-        push, pop = self.i.valid & self.i.ready, readable & landing.room
-        m.d.sync += [
-            written.eq(written + push),
-            read.eq(read + pop),
-            level.eq(level + push - pop),
-            readable.eq(level[1:].any() | (level[0] & ~pop)),
-        ]
-        m.d.comb += [
-            self.i.ready.eq(~level[-1]),
-            ram.write_enable.eq(push),
-            ram.write_address.eq(written),
-            ram.write_data.eq(self.i.payload),
-            ram.read_address.eq(read),
-            landing.request.eq(pop),
-            landing.payload.eq(ram.read_data),
-        ]
-        wiring.connect(m, landing.o, wiring.flipped(self.o))
         return m

@@ -1,36 +1,49 @@
 """Several cores behind one pair of streams."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Const, Module, Signal
 from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
+from nbib_hw.rtl.buffers import Landing
 from nbib_hw.rtl.counter import count
 from nbib_hw.rtl.library import repeated
-from nbib_hw.rtl.pipeline import delay, delay_strobe, equals, select
+from nbib_hw.rtl.outlet import Outlet, outlet_depth
+from nbib_hw.rtl.pipeline import delay, delay_strobe, equals, register, select
 
 # Registers on the long wires between the shared streams and the cores.
 _BUS_STAGES = 2
-# More than a core and its buffers can hold, so that the list of frames is never what fills up.
-_FRAMES_PER_CORE = 16
+_FETCH_LATENCY = 1 + Outlet.fetch_latency + 2
+# Cores whose beats meet in one LUT.
+_GROUP = 4
+# Beside the outlet: one in the inlet, one in the loader, and one on each page of the unloader.
+_FRAMES_ON_THE_WAY = 4
 
 
 class Pool(wiring.Component):
-    """Deals each frame to the next core with room for it, and returns the frames in order."""
+    """Deals each frame to the next core with room for it, and returns the frames in order.
 
-    latency = _BUS_STAGES
+    Every long wire lies between two registers, since the cores may fill a whole device.
+    """
+
+    # For the last beat in to reach a core, and from its `finished` to the first beat out.
+    latency = _BUS_STAGES + 5 + _FETCH_LATENCY + Landing.latency
 
     def __init__(
         self,
         build_core: Callable[[], wiring.Component],
         cores: int,
+        beats: int,
         input_beat: StructLayout,
         output_beat: StructLayout,
     ) -> None:
-        self._build_core, self._cores = build_core, cores
+        self._build_core, self._cores, self._beats = build_core, cores, beats
+        self._most_waiting = outlet_depth(beats) // beats
         super().__init__(
             {"i": In(stream.Signature(input_beat)), "o": Out(stream.Signature(output_beat))}
         )
@@ -40,8 +53,10 @@ class Pool(wiring.Component):
         cores = [repeated(platform, "core", self._build_core) for _ in range(self._cores)]
         for index, core in enumerate(cores):
             m.submodules[f"core_{index}"] = core
+        # It can list all the frames that the cores can hold, and so is never full.
         m.submodules.order = order = fifo.SyncFIFOBuffered(
-            width=self._cores.bit_length(), depth=_FRAMES_PER_CORE * self._cores
+            width=self._cores.bit_length(),
+            depth=(self._most_waiting + _FRAMES_ON_THE_WAY) * self._cores,
         )
         self._deal(m, cores, order)
         self._collect(m, cores, order)
@@ -52,7 +67,7 @@ class Pool(wiring.Component):
         ended = self.i.valid & dealing & self.i.payload.last
         passing = Signal()
         turn, _ = count(m, len(cores), passing, "turn")
-        begin = ~dealing & ~select(turn, list(occupied)) & order.w_rdy
+        begin = ~dealing & ~select(turn, list(occupied))
         chosen = Cat(equals(turn, index) for index in range(len(cores)))
         freed = Cat(delay_strobe(m, core.freed, 1) for core in cores)
         m.d.sync += [
@@ -68,22 +83,43 @@ class Pool(wiring.Component):
         beat = delay(m, self.i.payload, _BUS_STAGES, "bus")
         for core, mine in zip(cores, chosen, strict=True):
             valid = delay_strobe(m, self.i.valid & dealing & mine, _BUS_STAGES)
-            m.d.comb += [core.valid.eq(valid), core.beat.eq(beat)]
+            m.d.comb += [core.valid.eq(valid), core.beat_in.eq(beat)]
 
     def _collect(self, m: Module, cores: Sequence[Any], order: fifo.SyncFIFOBuffered) -> None:
-        # One bit for each core, so that a core's handshake depends on no other core's signals.
-        granted = Signal(len(cores))
-        turn = Signal(len(order.r_data), reset_less=True)
+        m.submodules.landing = landing = Landing(self.o.payload.shape(), _FETCH_LATENCY)
+        wiring.connect(m, landing.o, wiring.flipped(self.o))
+
+        # One bit for each core: the one whose frame is next, and those that have a frame waiting.
+        due, offering = Signal(len(cores)), Signal(len(cores))
+        known, begin, fetching = Signal(), Signal(), Signal()
+        _, last = count(m, self._beats, landing.request, "beat")
+        ended = landing.request & last
+        with m.If(~known):
+            named = Cat(equals(order.r_data, index) for index in range(len(cores)))
+            m.d.sync += [due.eq(named), known.eq(order.r_rdy)]
+        with m.Elif(ended):
+            m.d.sync += known.eq(0)
+        m.d.sync += [
+            begin.eq(known & ~begin & ~fetching & (due & offering).any()),
+            fetching.eq(begin | (fetching & ~ended)),
+        ]
+        # The cores' reset comes a clock late, so a pulse just after ours may be stale.
+        settled = delay_strobe(m, Const(1), 1)
         for index, core in enumerate(cores):
-            m.d.comb += core.o.ready.eq(granted[index] & self.o.ready)
-            with m.If(~granted.any()):
-                m.d.sync += granted[index].eq(order.r_rdy & equals(order.r_data, index))
-            with m.Elif(core.o.valid & core.o.ready & core.o.payload.last):
-                m.d.sync += granted[index].eq(0)
-        with m.If(~granted.any()):
-            m.d.sync += turn.eq(order.r_data)
+            waiting = Signal(range(self._most_waiting + 1), name="waiting")
+            finished = delay_strobe(m, core.finished & settled, 1)
+            m.d.sync += [
+                waiting.eq(waiting + finished - (begin & due[index])),
+                offering[index].eq(waiting.any()),
+            ]
+            m.d.comb += core.fetch.eq(delay_strobe(m, landing.request & due[index], 1))
+
+        # All cores but one give zeros, so OR serves as the multiplexer.
+        beats = [core.beat_out.as_value() for core in cores]
+        groups = (beats[first : first + _GROUP] for first in range(0, len(beats), _GROUP))
+        merged = reduce(or_, (register(m, reduce(or_, group), "group") for group in groups))
         m.d.comb += [
-            order.r_en.eq(~granted.any()),
-            self.o.valid.eq((granted & Cat(core.o.valid for core in cores)).any()),
-            self.o.payload.eq(select(turn, [core.o.payload for core in cores])),
+            order.r_en.eq(~known),
+            landing.request.eq(fetching & landing.room),
+            landing.payload.eq(register(m, merged, "merged")),
         ]

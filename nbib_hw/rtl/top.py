@@ -12,7 +12,9 @@ from nbib_hw.errors import InputError, require_range
 from nbib_hw.rtl.buffers import RegisterSlice
 from nbib_hw.rtl.core import Core
 from nbib_hw.rtl.framer import Framer
+from nbib_hw.rtl.inlet import Inlet
 from nbib_hw.rtl.layouts import ID_BITS, SETTINGS, STATUS, input_beat, output_beat
+from nbib_hw.rtl.outlet import Outlet
 from nbib_hw.rtl.pool import Pool
 from nbib_hw.rtl.wide_core import WideCore
 
@@ -71,8 +73,8 @@ class StreamDecoder(wiring.Component):
         runs this many whole iterations without a stall."""
         n = self._decoder.code.n
         through_core = 2 * n - 1 + self.core.latency(iterations)
-        buffers = self.beats + Pool.latency + WideCore.latency if self._pooled else 0
-        return 1 + through_core + buffers + 1
+        buffers = 2 * (self.beats - 1) + Inlet.latency + Outlet.fill_latency + Pool.latency
+        return 1 + through_core + (buffers if self._pooled else 0) + 1
 
     @property
     def _pooled(self) -> bool:
@@ -86,7 +88,9 @@ class StreamDecoder(wiring.Component):
         m.submodules.entry = entry = RegisterSlice(beat_in)
         m.submodules.framer = framer = Framer(beat_in, self.beats)
         m.submodules.decoder = decoder = (
-            Pool(self._wide_core, self.cores, beat_in, beat_out) if self._pooled else self.core
+            Pool(self._wide_core, self.cores, self.beats, beat_in, beat_out)
+            if self._pooled
+            else self.core
         )
         m.submodules.exit = exit_ = RegisterSlice(beat_out)
         wiring.connect(m, entry.o, framer.i)

@@ -1,13 +1,33 @@
 import numpy as np
 import pytest
+from amaranth import Module
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
 
-from nbib_hw.rtl.buffers import Queue, RegisterSlice
+from nbib_hw.rtl.buffers import Landing, RegisterSlice
+from nbib_hw.rtl.pipeline import delay
 
 WORDS = 150
 
 
-@pytest.mark.parametrize("build", [lambda: RegisterSlice(8), lambda: Queue(8, 3)])
+class LandedPipeline(wiring.Component):
+    i: In(stream.Signature(8))
+    o: Out(stream.Signature(8))
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.landing = landing = Landing(8, clocks=12)
+        wiring.connect(m, landing.o, wiring.flipped(self.o))
+        m.d.comb += [
+            self.i.ready.eq(landing.room),
+            landing.request.eq(self.i.valid & landing.room),
+            landing.payload.eq(delay(m, self.i.payload, 12)),
+        ]
+        return m
+
+
+@pytest.mark.parametrize("build", [lambda: RegisterSlice(8), LandedPipeline])
 @pytest.mark.parametrize("idle", [0, 0.5])
 @pytest.mark.parametrize("stall", [0, 0.5, 0.9])
 def test_every_word_comes_out_once_and_in_order(build, idle, stall):

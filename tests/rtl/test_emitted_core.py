@@ -79,6 +79,18 @@ def test_a_slow_frame_does_not_idle_the_other_cores(tmp_path):
     assert found[-1].cycle < 1.1 * (30 + 30 * 5) / 3 * manifest.timing["clocks_per_iteration"]
 
 
+@pytest.mark.parametrize("symbols_per_beat", [1, 32])
+def test_a_pool_loses_nothing_when_its_queues_fill_or_a_reset_comes(tmp_path, symbols_per_beat):
+    decoder = small_decoder("element", q=2, n=12, dv=2, dc=4, iterations=4)
+    generate(decoder, tmp_path, cores=2, symbols_per_beat=symbols_per_beat)
+    packets = [Packet(samples, id=id) for id, samples in enumerate(noisy_samples(decoder, 100))]
+    expected = expected_frames(decoder, packets, symbols_per_beat)
+    assert list(run_packets(tmp_path, packets, back_pressure=0.995)) == expected
+    for clock in range(60, 200):
+        found = list(run_packets(tmp_path, packets[:20], reset_at=clock))
+        assert found[-1].id == 19 and all(frame == expected[frame.id] for frame in found)
+
+
 @pytest.mark.parametrize("kind", SMALL)
 def test_the_built_in_code_takes_a_row_on_every_clock(kind, tmp_path):
     decoder = design_decoder(read_code("gf4-816"), kind, ebn0_db=1.5)
