@@ -1,6 +1,7 @@
 """Yosys and nextpnr on small cores. One of them is placed and routed."""
 
 import json
+import sys
 from dataclasses import replace
 
 import pytest
@@ -8,10 +9,13 @@ import pytest
 from nbib_hw.cli.main import main
 from nbib_hw.errors import InputError
 from nbib_hw.flow.generate import generate
+from nbib_hw.flow.synthesis import tools
 from nbib_hw.flow.synthesis.devices import DEVICES, Resources, require_fit
 from nbib_hw.flow.synthesis.fill import cores_that_fit
 from nbib_hw.flow.synthesis.gate_level import write_gate_level
 from nbib_hw.flow.synthesis.mapping import map_to_ecp5
+from nbib_hw.flow.synthesis.netlist import Netlist
+from nbib_hw.flow.synthesis.routing import place_and_route
 from nbib_hw.flow.synthesis.synthesize import synthesize, work_folder
 from nbib_hw.flow.verify import ConformanceError, verify
 from tests.support import small_decoder
@@ -48,6 +52,19 @@ def test_a_folded_netlist_passes_the_vectors_only_with_its_own_tables(tmp_path):
             ram["parameters"]["REGMODE_A"] = "NOREG"
         with pytest.raises(ConformanceError):
             verify(tmp_path, 0, sources=write_gate_level(work, netlist))
+
+
+def test_a_placer_that_stalls_gives_way_to_the_other(tmp_path, monkeypatch):
+    stand_in = """
+import itertools, sys
+if "static" in sys.argv:
+    for i in itertools.count():
+        print(f"Info: iter={i} steplen=1", flush=True)
+open("timing.json", "w").write('{"fmax": {"clk": {"achieved": 123.0}}}')
+"""
+    monkeypatch.setattr(tools, "tool_command", lambda tool: [sys.executable, "-c", stand_in])
+    (tmp_path / "empty.json").write_text('{"modules": {"top": {"cells": {}}}}')
+    assert place_and_route(tmp_path, Netlist(tmp_path / "empty.json", "top"), []) == {"clk": 123}
 
 
 def test_xilinx_figures_are_labelled_as_an_estimate(tmp_path, capsys):
