@@ -10,13 +10,13 @@ from gateware.protocol import DEFAULT_BAUD
 from gateware.shell import SerialShell
 from nbib_hw.cli.main import Parser, run_reporting_errors
 from nbib_hw.errors import ToolError, blaming, require_range
+from nbib_hw.files.output import replacing, require_writable
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.synthesis.devices import DEVICES, Resources, fewest_block_rams, require_fit
 from nbib_hw.flow.synthesis.mapping import map_to_ecp5
 from nbib_hw.flow.synthesis.routing import place_and_route
 from nbib_hw.flow.synthesis.synthesize import module_prefix, work_folder
 from nbib_hw.flow.synthesis.tools import run_fpga_tool
-from nbib_hw.output import replacing, require_writable
 
 # A whole number of clocks for each bit then comes within 2% of the baud rate.
 _LEAST_DIVISOR = 25

@@ -14,7 +14,7 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from nbib_hw.hints import Array
-from nbib_hw.rtl.pipeline import delay, register
+from nbib_hw.rtl.lib.pipeline import delay, register
 
 WORD_BITS = 32
 # L'Ecuyer's LFSR113 (Math. Comp. 68, 1999): the degree k, tap q and step s of its four registers.

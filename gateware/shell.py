@@ -18,7 +18,7 @@ from amaranth.lib.wiring import In, Out
 from gateware.protocol import ESCAPE, IDENTITY_BYTES, Command, identity
 from gateware.uart import Receiver, Transmitter
 from nbib_hw.flow.manifest import Manifest
-from nbib_hw.rtl.reset import with_own_reset
+from nbib_hw.rtl.lib.reset import with_own_reset
 
 
 class GeneratedDecoder(wiring.Component):

@@ -15,11 +15,11 @@ from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import encode
 from nbib_hw.flow.manifest import Manifest
 from nbib_hw.hints import Array
-from nbib_hw.rtl.buffers import Landing, RegisterSlice
-from nbib_hw.rtl.counter import count
-from nbib_hw.rtl.layouts import STATUS
-from nbib_hw.rtl.memory import Rom
-from nbib_hw.rtl.pipeline import delay, delay_strobe, register
+from nbib_hw.rtl.lib.buffers import Landing, RegisterSlice
+from nbib_hw.rtl.lib.counter import count
+from nbib_hw.rtl.lib.memory import Rom
+from nbib_hw.rtl.lib.pipeline import delay, delay_strobe, register
+from nbib_hw.rtl.stream.layouts import STATUS
 
 COUNTERS = ("frames", "frame_errors", "bit_errors", "undetected_errors", "iterations", "clocks")
 COUNTER_BYTES = 6

@@ -14,16 +14,16 @@ from functools import partial
 import numpy as np
 from numba import njit
 
-from nbib_hw.codes.reading import read_code
+from nbib_hw.channel.awgn import transmit
 from nbib_hw.decoder.decoder import Decoded, Decoder
 from nbib_hw.decoder.folded import FoldedTables
 from nbib_hw.decoder.graph import chain, check_tree
 from nbib_hw.decoder.schedule import EMPTY
 from nbib_hw.design.designer import design_decoder
+from nbib_hw.files.matrices.reading import read_code
 from nbib_hw.hints import Array
-from nbib_hw.model.channel import transmit
 from nbib_hw.model.engine.driver import Engine
-from nbib_hw.model.folded import Nodes
+from nbib_hw.model.golden.folded import Nodes
 
 REPEATS = 3
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from nbib_hw import cores_that_fit, design_decoder, generate, read_code, synthesize
 from nbib_hw.cli.main import Parser, run_reporting_errors
-from nbib_hw.output import replacing
+from nbib_hw.files.output import replacing
 
 EBN0_DB = 2.36
 FRAMES = 2000

@@ -21,12 +21,12 @@ import numpy as np
 
 from nbib_hw.cli.rate_table import RateTable
 from nbib_hw.codes.code import Code
-from nbib_hw.codes.reading import read_code
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.file import load_decoder
 from nbib_hw.decoder.paper import PaperTables
 from nbib_hw.design.designer import design_decoder
 from nbib_hw.errors import InputError, NbibError
+from nbib_hw.files.matrices.reading import read_code
 from nbib_hw.model.baselines.baseline import Baseline
 from nbib_hw.model.rates.file import read_points, save_point
 from nbib_hw.model.rates.measure import measure_error_rates

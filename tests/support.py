@@ -7,11 +7,11 @@ from amaranth import Value
 from amaranth.lib.data import View
 from amaranth.sim import Simulator
 
+from nbib_hw.channel.awgn import transmit
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.construction import construct_code
 from nbib_hw.codes.field import Field
 from nbib_hw.design.designer import design_decoder
-from nbib_hw.model.channel import transmit
 
 
 @cache

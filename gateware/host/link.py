@@ -7,7 +7,8 @@ import numpy as np
 from gateware.host.connection import Connection
 from gateware.link import SIDEBAND_BYTES
 from gateware.protocol import Command, command, data
-from nbib_hw.codes.frames import read_samples, write_npz
+from nbib_hw.files.results import write_npz
+from nbib_hw.files.samples import read_samples
 from nbib_hw.flow.manifest import Manifest, read_manifest
 from nbib_hw.flow.packets import IDS, Frame, Packet, to_beats
 from nbib_hw.flow.simulate import folder_decoder

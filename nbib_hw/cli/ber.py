@@ -12,12 +12,12 @@ from nbib_hw.cli.rate_table import RateTable
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, blaming
+from nbib_hw.files.output import require_writable
 from nbib_hw.model.baselines.baseline import ALGORITHMS, Baseline
 from nbib_hw.model.rates.file import read_points
 from nbib_hw.model.rates.measure import FRAME_ERRORS, MAX_FRAMES, measure_error_rates
 from nbib_hw.model.rates.plot import plot_error_rates, require_picture
 from nbib_hw.model.rates.trial import AnyDecoder
-from nbib_hw.output import require_writable
 
 _DECODERS = ("tables", *ALGORITHMS)
 

@@ -4,9 +4,9 @@ import argparse
 
 from nbib_hw.cli.matrix_options import note
 from nbib_hw.codes.construction import construct_code
-from nbib_hw.codes.formats.alist import write_alist
 from nbib_hw.codes.girth import girth
-from nbib_hw.output import require_writable
+from nbib_hw.files.matrices.alist import write_alist
+from nbib_hw.files.output import require_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

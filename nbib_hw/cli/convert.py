@@ -4,9 +4,9 @@ import argparse
 
 from nbib_hw.cli.matrix_options import add_matrix_options, note, read_code_of
 from nbib_hw.codes.construction import with_random_labels
-from nbib_hw.codes.formats.alist import options_to_read, write_alist
 from nbib_hw.errors import InputError
-from nbib_hw.output import require_writable
+from nbib_hw.files.matrices.alist import options_to_read, write_alist
+from nbib_hw.files.output import require_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,8 +3,9 @@
 import argparse
 from collections.abc import Iterator
 
-from nbib_hw.codes.frames import read_samples, write_npz
 from nbib_hw.decoder.file import load_decoder
+from nbib_hw.files.results import write_npz
+from nbib_hw.files.samples import read_samples
 from nbib_hw.hints import Array
 from nbib_hw.model.decoding import decode_batches
 from nbib_hw.progress import progress

@@ -10,7 +10,7 @@ from nbib_hw.decoder.file import save_decoder
 from nbib_hw.decoder.kinds import KINDS
 from nbib_hw.design.designer import design_decoder, size_options
 from nbib_hw.errors import blaming
-from nbib_hw.output import require_writable
+from nbib_hw.files.output import require_writable
 
 _DESTINATION = "design_"
 

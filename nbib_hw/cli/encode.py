@@ -4,8 +4,9 @@ import argparse
 
 from nbib_hw.cli.matrix_options import add_matrix_options, read_code_of
 from nbib_hw.codes.encoder import encode
-from nbib_hw.codes.frames import read_messages, write_npy
 from nbib_hw.errors import blaming
+from nbib_hw.files.messages import read_messages
+from nbib_hw.files.results import write_npy
 from nbib_hw.progress import progress
 
 

@@ -10,7 +10,7 @@ from nbib_hw.flow.datasheet import size_warning
 from nbib_hw.flow.generate import DEFAULT_PREFIX, generate, require_destination
 from nbib_hw.flow.synthesis.devices import DEVICES
 from nbib_hw.flow.synthesis.fill import cores_that_fit
-from nbib_hw.rtl.top import require_stream_sizes
+from nbib_hw.rtl.stream.top import require_stream_sizes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,11 +4,11 @@ import argparse
 import sys
 
 from nbib_hw.codes.code import Code
-from nbib_hw.codes.conventions import CONVENTIONS
-from nbib_hw.codes.reading import FORMATS, MatrixFile, read_matrix_file
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.file import is_decoder_file, load_decoder
 from nbib_hw.errors import InputError
+from nbib_hw.files.matrices.conventions import CONVENTIONS
+from nbib_hw.files.matrices.reading import FORMATS, MatrixFile, read_matrix_file
 from nbib_hw.hints import AnyPath
 
 

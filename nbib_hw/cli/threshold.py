@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from nbib_hw.design.paper import SIZES
-from nbib_hw.design.threshold import Threshold, Trial, find_threshold
+from nbib_hw.design.paper.threshold import Threshold, Trial, find_threshold
+from nbib_hw.files.output import replacing
 from nbib_hw.model.rates.plot import require_picture
-from nbib_hw.output import replacing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

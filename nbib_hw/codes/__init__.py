@@ -1,1 +1,1 @@
-"""Fields, parity-check matrices, their file formats, construction and encoding."""
+"""Fields, parity-check matrices, their construction and their encoders."""

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from nbib_hw.codes.elimination import Elimination, eliminate
-from nbib_hw.codes.entries import Entries, require_pattern
 from nbib_hw.codes.field import Field
+from nbib_hw.codes.pattern import require_pattern
 from nbib_hw.errors import InputError
 from nbib_hw.hints import Array
 
@@ -64,6 +64,9 @@ class Code:
         Entries are field elements with 0 for no edge, or exponents with −1 for no edge. Without
         `q` the field is inferred, unless the entries leave it in doubt.
         """
+        # The readers build on this module, so it cannot import them at the top.
+        from nbib_hw.files.matrices.entries import Entries
+
         if hasattr(type(matrix), "irreducible_poly"):
             # A `galois` array knows its field, and its default polynomials are not all ours.
             polynomial = polynomial or int(type(matrix).irreducible_poly)

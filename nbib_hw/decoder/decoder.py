@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.decoder.schedule import Schedule
 from nbib_hw.decoder.tables import Tables
 from nbib_hw.errors import InputError, require_range

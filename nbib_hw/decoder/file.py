@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.kinds import kind_module
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.decoder.schedule import EMPTY, Schedule
 from nbib_hw.decoder.tables import NodeShape, checked_array
 from nbib_hw.errors import InputError, blaming
+from nbib_hw.files.output import replacing
 from nbib_hw.hints import AnyPath, Array
-from nbib_hw.output import replacing
 
 FORMAT_VERSION = 1
 MAX_BYTES = 4 << 30

@@ -1,9 +1,9 @@
 """From a code to a decoder, with any kind of tables."""
 
+from nbib_hw.channel.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
 from nbib_hw.decoder.kinds import kind_module
-from nbib_hw.decoder.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.design.request import Request
 from nbib_hw.design.scheduling import plan_schedule

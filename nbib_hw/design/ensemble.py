@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from scipy.special import entr, ndtr
 
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.decoder.tables import NodeShape
 from nbib_hw.hints import Array
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from nbib_hw.decoder.sampling import Sampling
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.decoder.tables import Tables
 from nbib_hw.design.ensemble import Ensemble
 

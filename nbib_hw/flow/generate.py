@@ -20,7 +20,7 @@ from nbib_hw.flow.vectors import EXPECTED, STIMULUS, Vector, golden_vectors, vec
 from nbib_hw.flow.verilog import Export, export, require_prefix, rom_folder_macro
 from nbib_hw.hints import AnyPath
 from nbib_hw.progress import progress
-from nbib_hw.rtl.top import StreamDecoder
+from nbib_hw.rtl.stream.top import StreamDecoder
 
 DEFAULT_PREFIX = "nbib"
 

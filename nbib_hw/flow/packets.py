@@ -9,8 +9,8 @@ import numpy as np
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
 from nbib_hw.errors import InputError, require_range
 from nbib_hw.hints import Array
-from nbib_hw.model import golden
-from nbib_hw.rtl.layouts import ID_BITS, SETTINGS, STATUS
+from nbib_hw.model.golden import decoding as golden
+from nbib_hw.rtl.stream.layouts import ID_BITS, SETTINGS, STATUS
 
 IDS = 1 << ID_BITS
 

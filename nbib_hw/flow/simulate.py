@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nbib_hw.codes.frames import checked_samples, read_samples, write_npz
 from nbib_hw.decoder.decoder import Decoded, Decoder
 from nbib_hw.decoder.file import load_decoder
 from nbib_hw.errors import InputError
+from nbib_hw.files.results import write_npz
+from nbib_hw.files.samples import checked_samples, read_samples
 from nbib_hw.flow.harness import run_packets
 from nbib_hw.flow.manifest import read_manifest, require_files
 from nbib_hw.flow.packets import IDS, Frame, Packet

@@ -11,12 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
+from nbib_hw.channel.awgn import amplitudes, transmit
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError
 from nbib_hw.flow.manifest import VECTORS, Manifest
 from nbib_hw.flow.packets import IDS, Frame, Packet, expected_frames, from_hex, to_hex
 from nbib_hw.hints import AnyPath, Array
-from nbib_hw.model.channel import amplitudes, transmit
 
 STIMULUS = f"{VECTORS}/stimulus.hex"
 EXPECTED = f"{VECTORS}/expected.hex"

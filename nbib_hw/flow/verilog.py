@@ -13,8 +13,8 @@ from amaranth.lib import wiring
 
 from nbib_hw.errors import InputError, ToolError
 from nbib_hw.hints import Array
-from nbib_hw.rtl.library import ModuleLibrary
-from nbib_hw.rtl.memory import address_bits
+from nbib_hw.rtl.lib.library import ModuleLibrary
+from nbib_hw.rtl.lib.memory import address_bits
 
 MAX_PREFIX_LENGTH = 40
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from numpy.typing import ArrayLike
 
-from nbib_hw.codes.frames import checked_samples
 from nbib_hw.decoder.decoder import Decoded, Decoder
+from nbib_hw.files.samples import checked_samples
 from nbib_hw.hints import Array
 from nbib_hw.model.engine.driver import Engine
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from nbib_hw.cli.main import main
-from nbib_hw.codes.formats.alist import write_alist
 from nbib_hw.decoder.file import save_decoder
+from nbib_hw.files.matrices.alist import write_alist
 from nbib_hw.model.rates.file import read_points
 from tests.support import small_decoder
 

@@ -5,11 +5,11 @@ import gc
 import numpy as np
 import pytest
 
+from nbib_hw.channel.awgn import transmit
 from nbib_hw.cli import generate as generate_command
 from nbib_hw.cli.main import main
-from nbib_hw.codes.formats.alist import write_alist
+from nbib_hw.files.matrices.alist import write_alist
 from nbib_hw.flow.manifest import read_manifest
-from nbib_hw.model.channel import transmit
 from tests.flow_support import (
     SEVERAL_CORES,
     contents,

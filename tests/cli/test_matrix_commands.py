@@ -9,8 +9,8 @@ import pytest
 from nbib_hw.cli.main import main
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.construction import construct_code
-from nbib_hw.codes.reading import read_code
 from nbib_hw.decoder.file import save_decoder
+from nbib_hw.files.matrices.reading import read_code
 from tests.codes.examples import FILES, H, dense
 from tests.support import small_decoder
 

@@ -9,7 +9,7 @@ from scipy.io import savemat
 
 from nbib_hw.codes.code import Code
 
-FILES = Path(__file__).with_name("files")
+FILES = Path(__file__).parents[1] / "files" / "matrices" / "examples"
 FIELD_SIZES = [2, 4, 8, 16, 32, 64, 128, 256]
 # Over GF(8).
 H = np.array(

@@ -9,8 +9,8 @@ from nbib_hw.codes.code import Code
 from nbib_hw.codes.construction import construct_code, with_random_labels
 from nbib_hw.codes.encoder import information_positions
 from nbib_hw.codes.girth import girth
-from nbib_hw.codes.reading import read_code
 from nbib_hw.errors import InputError
+from nbib_hw.files.matrices.reading import read_code
 from tests.codes.examples import codes, dense
 
 

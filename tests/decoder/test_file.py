@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from nbib_hw.decoder.file import fingerprint, is_decoder_file, load_decoder, save_decoder
 from nbib_hw.errors import InputError
-from nbib_hw.model import golden
+from nbib_hw.model.golden import decoding as golden
 from tests.support import assert_same_decoding, noisy_samples, small_decoder
 
 

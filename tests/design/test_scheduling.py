@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nbib_hw.codes.reading import read_code
 from nbib_hw.decoder.schedule import EMPTY
 from nbib_hw.design.scheduling import plan_schedule
-from nbib_hw.rtl.plan import Plan
+from nbib_hw.files.matrices.reading import read_code
+from nbib_hw.rtl.row.plan import Plan
 from tests.support import irregular_code
 
 

@@ -4,14 +4,14 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from nbib_hw.codes import frames as frames_module
+from nbib_hw.channel.awgn import transmit
 from nbib_hw.decoder.decoder import Decoded
 from nbib_hw.errors import InputError
+from nbib_hw.files import frames as frames_module
 from nbib_hw.flow import simulate as simulate_module
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.simulate import simulate, simulate_file
-from nbib_hw.model import golden
-from nbib_hw.model.channel import transmit
+from nbib_hw.model.golden import decoding as golden
 from tests.flow_support import (
     SEVERAL_CORES,
     contents,

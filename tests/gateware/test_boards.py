@@ -9,11 +9,11 @@ from gateware.host.__main__ import main as host
 from gateware.host.connection import connect
 from gateware.host.tester import run_frames
 from gateware.protocol import DEFAULT_BAUD, ESCAPE, Command, command
+from nbib_hw.channel.awgn import transmit
 from nbib_hw.cli.main import main as nbib
 from nbib_hw.flow.generate import generate
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.simulate import folder_decoder
-from nbib_hw.model.channel import transmit
 from nbib_hw.model.decoding import decode
 from nbib_hw.model.rates.file import read_points
 from sim.virtual_board import virtual_board

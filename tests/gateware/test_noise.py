@@ -3,7 +3,7 @@ import pytest
 from amaranth.sim import Simulator
 
 from gateware.noise import LFSR113, Noise, alias_table, seed_words
-from nbib_hw.decoder.sampling import Sampling
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.design.ensemble import sample_likelihoods
 
 MASK = 2**32 - 1

@@ -1,8 +1,8 @@
 import pytest
 from matplotlib.image import imread
 
-from nbib_hw.codes.formats.alist import write_alist
 from nbib_hw.decoder.file import save_decoder
+from nbib_hw.files.matrices.alist import write_alist
 from nbib_hw.model.rates.file import read_points
 from nbib_hw.model.rates.measure import measure_error_rates
 from nbib_hw.model.rates.point import Point

@@ -9,13 +9,13 @@ from functools import cache
 
 import numpy as np
 
-from nbib_hw.decoder import element_simd as nodes
 from nbib_hw.decoder.element import LEVEL_LIMIT, ElementTables
-from nbib_hw.decoder.element_simd import Staircases, compiled
-from nbib_hw.decoder.simd import LANES, load, rotate, store, vectors, where
 from nbib_hw.design.ensemble import Ensemble, sample_likelihoods
 from nbib_hw.design.request import Design
 from nbib_hw.hints import Array
+from nbib_hw.kernels import element as nodes
+from nbib_hw.kernels.element import Staircases, compiled
+from nbib_hw.kernels.vector import LANES, load, rotate, store, vectors, where
 
 # Nodes with a grade for every cost, which lose nothing to rounding.
 _UNGRADED = Staircases(*[np.arange(LEVEL_LIMIT, dtype=np.uint8).repeat(2).reshape(-1, 2)] * 4)

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.decoder.element import LEVEL_LIMIT, ElementTables
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.design.element.bottleneck import best_grades, doubt, ideal_costs
 from nbib_hw.design.ensemble import Ensemble, best_sampling, sample_likelihoods
 from nbib_hw.design.request import Design, Request

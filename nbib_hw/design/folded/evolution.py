@@ -12,9 +12,9 @@ from itertools import groupby
 import numpy as np
 from scipy.special import entr, expit, logit
 
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.decoder.folded import LEAD_BITS, FoldedTables, Spans, check_spans, variable_spans
 from nbib_hw.decoder.folded_alphabet import Alphabet
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.decoder.tables import NodeShape
 from nbib_hw.design.clustering import posteriors
 from nbib_hw.design.ensemble import Ensemble, best_sampling, sample_likelihoods

@@ -13,7 +13,7 @@ from nbib_hw.flow.synthesis.devices import (
 )
 from nbib_hw.flow.synthesis.mapping import map_to_ecp5
 from nbib_hw.flow.verilog import export
-from nbib_hw.rtl.top import MAX_CORES, StreamDecoder
+from nbib_hw.rtl.stream.top import MAX_CORES, StreamDecoder
 
 # The share of LUTs, flip-flops and block RAMs up to which nextpnr routes these designs readily.
 _ROUTABLE_SHARES = (0.75, 0.75, 1.0)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nbib_hw.channel.awgn import transmit
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.simulate import folder_decoder, simulate
 from nbib_hw.hints import AnyPath
-from nbib_hw.model.channel import transmit
 
 FIXED_ITERATIONS = 10
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nbib_hw.channel.awgn import noise_deviation
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoded, Decoder
 from nbib_hw.errors import InputError, require_range
@@ -17,7 +18,6 @@ from nbib_hw.model.baselines.likelihoods import (
     sample_reader,
 )
 from nbib_hw.model.baselines.sum_product import precision_for
-from nbib_hw.model.channel import noise_deviation
 
 ALGORITHMS = ("sum-product", "log-max")
 SCHEDULES = ("flooding", "layered")

@@ -8,12 +8,12 @@ import numpy as np
 from numba import njit
 from scipy.special import ndtr
 
+from nbib_hw.channel.awgn import amplitudes
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.decoder.decoder import Decoder
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.errors import InputError
 from nbib_hw.hints import Array
-from nbib_hw.model.channel import amplitudes
-from nbib_hw.model.nodes import nodes_for
+from nbib_hw.model.golden.nodes import nodes_for
 
 # From float samples (frames, n, m) to float32 log-likelihoods (frames, n, q).
 Reader: TypeAlias = Callable[[Array], Array]

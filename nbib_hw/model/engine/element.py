@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nbib_hw.decoder import element_simd as nodes
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.element import ElementTables
-from nbib_hw.decoder.element_simd import Staircases, compiled
 from nbib_hw.decoder.graph import check_tree
 from nbib_hw.decoder.schedule import EMPTY
-from nbib_hw.decoder.simd import LANES, load, splat, store, vectors, where
 from nbib_hw.hints import Array
+from nbib_hw.kernels import element as nodes
+from nbib_hw.kernels.element import Staircases, compiled
+from nbib_hw.kernels.vector import LANES, load, splat, store, vectors, where
 
 
 class _Wiring(NamedTuple):

@@ -13,9 +13,9 @@ from numba import njit
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.folded import FoldedTables, check_spans
 from nbib_hw.decoder.graph import chain, check_tree
-from nbib_hw.decoder.simd import LANES, vectors
 from nbib_hw.hints import Array
-from nbib_hw.model.folded import Nodes
+from nbib_hw.kernels.vector import LANES, vectors
+from nbib_hw.model.golden.folded import Nodes
 
 # Nothing here allocates, and counting references to each row would take longer than the work.
 _compiled = njit(cache=True, nogil=True, _nrt=False)

@@ -14,7 +14,7 @@ from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.graph import NodeGraph, chain
 from nbib_hw.decoder.paper import PaperTables, check_chains, table_name
 from nbib_hw.hints import Array
-from nbib_hw.model.paper import Nodes
+from nbib_hw.model.golden.paper import Nodes
 
 _MAX_LANES = 32
 _MAX_MESSAGES = 1 << 22

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from nbib_hw.errors import InputError
+from nbib_hw.files.output import replacing, require_writable
 from nbib_hw.hints import AnyPath, Array
-from nbib_hw.output import replacing, require_writable
 
 _MAX_SAMPLES = 1 << 24
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from nbib_hw.errors import InputError, blaming
+from nbib_hw.files.output import replacing, require_writable
 from nbib_hw.hints import AnyPath
 from nbib_hw.model.rates.point import Point
-from nbib_hw.output import replacing, require_writable
 
 FORMAT_VERSION = 1
 COLUMNS = (

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from nbib_hw.errors import InputError, blaming
+from nbib_hw.files.output import replacing, require_writable
 from nbib_hw.hints import AnyPath
 from nbib_hw.model.rates.file import cell, points_from, read_rows
-from nbib_hw.output import replacing, require_writable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,11 +9,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from nbib_hw.channel.awgn import transmit
 from nbib_hw.decoder.decoder import Decoded, Decoder
 from nbib_hw.decoder.file import fingerprint
 from nbib_hw.hints import Array
 from nbib_hw.model.baselines.baseline import Baseline
-from nbib_hw.model.channel import transmit
 from nbib_hw.model.engine.driver import Engine
 from nbib_hw.model.rates.point import Point, code_label
 

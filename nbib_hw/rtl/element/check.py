@@ -11,9 +11,9 @@ from nbib_hw.rtl.element.message import widths
 from nbib_hw.rtl.element.pair import PairSum
 from nbib_hw.rtl.element.scale import Scale
 from nbib_hw.rtl.element.sharing import Lanes
-from nbib_hw.rtl.library import repeated
+from nbib_hw.rtl.lib.library import repeated
+from nbib_hw.rtl.lib.pipeline import delay_spaced, delay_strobe, lookup, register
 from nbib_hw.rtl.nodes import CheckNode
-from nbib_hw.rtl.pipeline import delay_spaced, delay_strobe, lookup, register
 
 # Copies of the pair table that the default choice allows; they come to about 5,000 LUTs.
 _PAIR_TABLE_BUDGET = 400

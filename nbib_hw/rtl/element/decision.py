@@ -6,8 +6,8 @@ from amaranth import Cat, Module, Mux
 
 from nbib_hw.decoder.element import ElementTables
 from nbib_hw.rtl.element.message import all_grades, message_layout, widths
+from nbib_hw.rtl.lib.pipeline import lookup, register, select
 from nbib_hw.rtl.nodes import DecisionNode
-from nbib_hw.rtl.pipeline import lookup, register, select
 
 
 class ElementDecisionNode(DecisionNode):

@@ -11,7 +11,7 @@ from amaranth.utils import ceil_log2
 from nbib_hw.codes.field import Field
 from nbib_hw.decoder.element import ElementTables
 from nbib_hw.rtl.element.message import message_layout
-from nbib_hw.rtl.pipeline import delay_spaced, lookup, register
+from nbib_hw.rtl.lib.pipeline import delay_spaced, lookup, register
 
 
 class PairSum(wiring.Component):

@@ -11,8 +11,8 @@ from amaranth.lib.wiring import In, Out
 from nbib_hw.codes.field import Field
 from nbib_hw.decoder.element import ElementTables
 from nbib_hw.rtl.element.message import message_layout
-from nbib_hw.rtl.galois import multiply
-from nbib_hw.rtl.pipeline import delay, lookup, register, select
+from nbib_hw.rtl.lib.galois import multiply
+from nbib_hw.rtl.lib.pipeline import delay, lookup, register, select
 
 
 class Scale(wiring.Component):

@@ -7,8 +7,8 @@ from typing import Any
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
-from nbib_hw.rtl.library import repeated
-from nbib_hw.rtl.pipeline import register
+from nbib_hw.rtl.lib.library import repeated
+from nbib_hw.rtl.lib.pipeline import register
 
 
 @dataclass(frozen=True)

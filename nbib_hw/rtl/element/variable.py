@@ -14,8 +14,8 @@ from nbib_hw.decoder.element import ElementTables
 from nbib_hw.hints import Array
 from nbib_hw.rtl.element.message import all_grades, message_layout, widths
 from nbib_hw.rtl.element.sharing import Lanes
+from nbib_hw.rtl.lib.pipeline import delay, lookup, register, select
 from nbib_hw.rtl.nodes import ChannelNode, VariableNode
-from nbib_hw.rtl.pipeline import delay, lookup, register, select
 
 
 class ElementChannelNode(ChannelNode):

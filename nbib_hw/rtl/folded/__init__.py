@@ -13,9 +13,9 @@ from nbib_hw.decoder.folded import LEAD_BITS, FoldedTables
 from nbib_hw.decoder.graph import Step, chain, check_tree
 from nbib_hw.errors import InputError
 from nbib_hw.rtl.folded.logic import Lookups, MessageLogic, tabulated
-from nbib_hw.rtl.memory import Rom
+from nbib_hw.rtl.lib.memory import Rom
+from nbib_hw.rtl.lib.pipeline import delay, register
 from nbib_hw.rtl.nodes import ChannelNode, CheckNode, Datapath, DecisionNode, VariableNode, Widths
-from nbib_hw.rtl.pipeline import delay, register
 
 __all__ = ["FoldedChannelNode", "FoldedCheckNode", "FoldedDecisionNode", "FoldedVariableNode"]
 

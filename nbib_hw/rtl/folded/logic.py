@@ -10,8 +10,8 @@ from amaranth.utils import ceil_log2
 
 from nbib_hw.decoder.folded_alphabet import Alphabet
 from nbib_hw.hints import Array
-from nbib_hw.rtl.memory import Rom
-from nbib_hw.rtl.pipeline import delay, lookup, register
+from nbib_hw.rtl.lib.memory import Rom
+from nbib_hw.rtl.lib.pipeline import delay, lookup, register
 
 
 class MessageLogic:

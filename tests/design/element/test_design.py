@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from nbib_hw.channel.awgn import transmit
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.construction import construct_code
-from nbib_hw.codes.reading import read_code
 from nbib_hw.decoder.file import fingerprint
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.design.designer import design_decoder
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.errors import InputError
-from nbib_hw.model.channel import transmit
+from nbib_hw.files.matrices.reading import read_code
 from nbib_hw.model.engine.driver import Engine
 from tests.element_support import tables_by_eye
 

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
+from nbib_hw.channel.awgn import transmit
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.construction import construct_code
 from nbib_hw.codes.field import Field
 from nbib_hw.decoder.decoder import Decoder
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.design.element.bottleneck import ideal_costs
 from nbib_hw.design.element.evolution import Evolution
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.design.request import Design
 from nbib_hw.design.scheduling import plan_schedule
-from nbib_hw.model.channel import transmit
 from nbib_hw.model.engine.driver import Engine
 from tests.element_support import tables_by_eye
 

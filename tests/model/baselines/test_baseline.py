@@ -5,13 +5,13 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.special import logsumexp
 
+from nbib_hw.channel.awgn import amplitudes, transmit
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.construction import construct_code
-from nbib_hw.codes.reading import read_code
 from nbib_hw.errors import InputError
+from nbib_hw.files.matrices.reading import read_code
 from nbib_hw.model.baselines.baseline import Baseline
 from nbib_hw.model.baselines.likelihoods import sample_reader
-from nbib_hw.model.channel import amplitudes, transmit
 from nbib_hw.model.rates.measure import measure_error_rates
 from tests.support import assert_same_decoding, irregular_code
 

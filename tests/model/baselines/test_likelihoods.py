@@ -3,12 +3,12 @@ import pytest
 from scipy.special import softmax
 from scipy.stats import norm
 
+from nbib_hw.channel.awgn import amplitudes
 from nbib_hw.codes.field import Field
 from nbib_hw.errors import InputError
 from nbib_hw.model.baselines.baseline import Baseline
 from nbib_hw.model.baselines.likelihoods import index_reader, sample_reader
-from nbib_hw.model.channel import amplitudes
-from nbib_hw.model.nodes import nodes_for
+from nbib_hw.model.golden.nodes import nodes_for
 from tests.support import small_decoder
 
 

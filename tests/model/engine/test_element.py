@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
+from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.construction import construct_code
 from nbib_hw.decoder.decoder import Decoder
-from nbib_hw.decoder.sampling import Sampling
 from nbib_hw.decoder.tables import NodeShape
 from nbib_hw.design.scheduling import plan_schedule
-from nbib_hw.model import golden
 from nbib_hw.model.engine.driver import Engine
+from nbib_hw.model.golden import decoding as golden
 from tests.element_support import random_tables
 from tests.support import assert_same_decoding, irregular_code, noisy_samples, small_decoder
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from nbib_hw.design.designer import design_decoder
-from nbib_hw.model import golden
 from nbib_hw.model.engine.driver import Engine
+from nbib_hw.model.golden import decoding as golden
 from tests.support import assert_same_decoding, irregular_code, noisy_samples, small_decoder
 
 # More frames than lanes, so that lanes are refilled while others are in mid-frame.

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from nbib_hw.model import golden
 from nbib_hw.model.engine.driver import Engine
+from nbib_hw.model.golden import decoding as golden
 from tests.paper_support import small_paper_decoder
 from tests.support import assert_same_decoding, noisy_samples
 

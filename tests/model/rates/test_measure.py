@@ -3,8 +3,8 @@ import pytest
 
 from nbib_hw.codes.construction import construct_code
 from nbib_hw.errors import InputError
-from nbib_hw.model import golden
 from nbib_hw.model.baselines.baseline import Baseline
+from nbib_hw.model.golden import decoding as golden
 from nbib_hw.model.rates.file import read_points
 from nbib_hw.model.rates.measure import measure_error_rates
 from nbib_hw.model.rates.trial import trials_of

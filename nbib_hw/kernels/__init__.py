@@ -1,0 +1,1 @@
+"""Compiled code that the designer, the engine and the baselines share."""

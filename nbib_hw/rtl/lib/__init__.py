@@ -1,0 +1,1 @@
+"""Memories, buffers, counters and pipeline pieces that every core uses."""

@@ -1,0 +1,1 @@
+"""The row core, which starts a whole check row at once."""

@@ -1,0 +1,134 @@
+"""One decoder core."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.rtl.lib.memory import Ram
+from nbib_hw.rtl.lib.pipeline import delay, delay_spaced, delay_strobe
+from nbib_hw.rtl.nodes import datapath_for
+from nbib_hw.rtl.row.banks import RecordBanks
+from nbib_hw.rtl.row.loader import Loader
+from nbib_hw.rtl.row.plan import Plan
+from nbib_hw.rtl.row.sequencer import Sequencer
+from nbib_hw.rtl.row.stop_rule import StopRule
+from nbib_hw.rtl.row.unloader import Unloader
+from nbib_hw.rtl.row.visit import RowPipeline
+from nbib_hw.rtl.stream.layouts import HEADER, input_beat, output_beat
+
+
+class Core(wiring.Component):
+    """Decodes frames of exactly n beats, loading the next and unloading the last meanwhile.
+
+    Once `i.ready` is high it stays so for a whole frame.
+    """
+
+    def __init__(self, decoder: Decoder, clocks_per_row: int | None = None) -> None:
+        tables, shape = decoder.tables, decoder.tables.shape
+        self._default_limit = decoder.iterations
+        self._plan = plan = Plan(decoder.schedule)
+        datapath = datapath_for(tables, clocks_per_row)
+        self._loader = Loader(plan, shape, datapath.channel)
+        self._rows = RowPipeline(plan, tables, datapath)
+        self._banks = RecordBanks(plan, self._rows.record)
+        self._stop_rule = StopRule(plan, shape.field)
+        self._unloader = Unloader(plan, shape)
+
+        self.clocks_per_row = datapath.check.clocks_per_row
+        self.record_bits = self._rows.record.size
+        # From the read of a record to the first clock that can read it again.
+        self.loop_latency = Ram.latency + self._rows.latency + RecordBanks.write_latency
+        self._issue = plan.issue_pattern(-(-self.loop_latency // self.clocks_per_row))
+        self._sequencer = Sequencer(self._issue, self.clocks_per_row, tables.sets)
+        self.clocks_per_iteration = len(self._issue) * self.clocks_per_row
+        super().__init__(
+            {
+                "i": In(stream.Signature(input_beat(shape, 1))),
+                "o": Out(stream.Signature(output_beat(shape, 1))),
+            }
+        )
+
+    def latency(self, iterations: int) -> int:
+        """Clocks from the last symbol in to the first out, if the frame runs whole iterations."""
+        idle_at_end = int(self._issue[::-1].argmax())
+        steps = iterations * len(self._issue) - idle_at_end - 1
+        parts = (self._loader, self._sequencer, self._plan.reads, self._rows, self._stop_rule)
+        through = sum(part.latency for part in parts) + self._unloader.latency
+        return 1 + through + steps * self.clocks_per_row
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.loader = loader = self._loader
+        m.submodules.sequencer = sequencer = self._sequencer
+        m.submodules.reads = reads = self._plan.reads.build()
+        m.submodules.banks = banks = self._banks
+        m.submodules.rows = rows = self._rows
+        m.submodules.stop_rule = stop_rule = self._stop_rule
+        m.submodules.unloader = unloader = self._unloader
+        wiring.connect(m, wiring.flipped(self.i), loader.i)
+        wiring.connect(m, unloader.o, wiring.flipped(self.o))
+
+        start = Signal()
+        m.d.sync += start.eq(sequencer.idle & loader.loaded & unloader.room & ~start)
+        header = self._hold_header(m, start)
+        swept = sequencer.valid & sequencer.last_row & sequencer.first_sweep
+
+        # Stages, in clocks after the sequencer has named a row.
+        at_rows = reads.latency
+        at_read = at_rows - Ram.latency
+        at_stop = at_rows + rows.latency
+        at_write = at_stop - banks.lead
+        valid_at_write = delay_strobe(m, sequencer.valid, at_write)
+        position = Cat(sequencer.last_row, sequencer.row)
+        position = delay_spaced(m, position, at_write, sequencer.valid, self.clocks_per_row)
+        read_row = delay(m, sequencer.row, at_read)
+        decisions = Cat(outcome.decision for outcome in rows.outcomes)
+        m.d.comb += [
+            sequencer.start.eq(start),
+            sequencer.finish.eq(stop_rule.finish),
+            reads.addresses[0].eq(sequencer.row),
+            loader.row.eq(read_row),
+            loader.release.eq(delay_strobe(m, swept, 1)),
+            banks.read_row.eq(read_row),
+            rows.valid.eq(delay_strobe(m, sequencer.valid, at_rows)),
+            rows.first_sweep.eq(delay(m, sequencer.first_sweep, at_rows)),
+            rows.table_set.eq(delay(m, sequencer.table_set, at_rows)),
+            rows.visits.eq(reads.words[0]),
+            rows.channel.eq(loader.channel),
+            rows.stored.eq(banks.stored),
+            banks.write.eq(valid_at_write),
+            banks.write_row.eq(position[1:]),
+            banks.updated.eq(rows.updated),
+            stop_rule.start.eq(delay_strobe(m, start, at_stop)),
+            stop_rule.limit.eq(header.settings.limit),
+            stop_rule.early_stop.eq(~header.settings.no_early_stop),
+            stop_rule.valid.eq(delay_strobe(m, valid_at_write, banks.lead)),
+            stop_rule.last_row.eq(delay(m, position[0], banks.lead)),
+            stop_rule.outcomes.eq(rows.outcomes),
+            unloader.write.eq(stop_rule.counted),
+            unloader.row.eq(delay(m, position[1:], banks.lead + stop_rule.latency)),
+            unloader.decisions.eq(delay(m, decisions, stop_rule.latency)),
+            unloader.finish.eq(stop_rule.finish),
+            unloader.report.id.eq(header.id),
+            unloader.report.status.framing_error.eq(header.framing_error),
+            unloader.report.status.ok.eq(stop_rule.ok & ~header.framing_error),
+            unloader.report.status.iterations.eq(
+                Mux(header.framing_error, 0, stop_rule.iterations)
+            ),
+        ]
+        return m
+
+    def _hold_header(self, m: Module, start: Signal) -> Any:
+        header = Signal(HEADER, reset_less=True)
+        loaded = self._loader.header
+        asked = Mux(loaded.settings.limit.any(), loaded.settings.limit, self._default_limit)
+        with m.If(start):
+            # A broken frame makes one sweep, which keeps its place in the order and frees its page.
+            m.d.sync += [
+                header.eq(loaded),
+                header.settings.limit.eq(Mux(loaded.framing_error, 1, asked)),
+            ]
+        return header

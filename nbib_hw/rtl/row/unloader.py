@@ -1,0 +1,87 @@
+"""Sends out the last frame while the core decodes."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.data import ArrayLayout, StructLayout
+from amaranth.lib.wiring import In, Out
+
+from nbib_hw.decoder.tables import NodeShape
+from nbib_hw.rtl.lib.buffers import Landing
+from nbib_hw.rtl.lib.counter import count
+from nbib_hw.rtl.lib.memory import Ram, address_bits
+from nbib_hw.rtl.lib.pipeline import delay, register, select
+from nbib_hw.rtl.row.plan import Plan
+from nbib_hw.rtl.stream.layouts import REPORT, output_beat
+
+
+class Unloader(wiring.Component):
+    """Two pages of decisions: the core fills one, row by row, while the other is sent.
+
+    `finish` hands over the page with its `report`, and the first symbol leaves `latency` clocks
+    later. Each symbol comes from the place of its last visit. A frame needs `room` to start.
+    """
+
+    def __init__(self, plan: Plan, shape: NodeShape) -> None:
+        self._plan, self._bits = plan, shape.field.bits
+        self._lookup = plan.last_places.latency + Ram.latency + 1
+        self.latency = 1 + self._lookup + Landing.latency
+        super().__init__(
+            {
+                "room": Out(1),
+                "write": In(1),
+                "row": In(address_bits(plan.rows)),
+                "decisions": In(ArrayLayout(self._bits, plan.slots)),
+                "finish": In(1),
+                "report": In(REPORT),
+                "o": Out(stream.Signature(output_beat(shape, 1))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        plan = self._plan
+        m.submodules.places = places = plan.last_places.build()
+        m.submodules.pages = pages = Ram(2 * plan.rows, self._bits * plan.slots)
+        m.submodules.landing = landing = Landing(
+            StructLayout({"symbol": self._bits, "last": 1}), self._lookup
+        )
+
+        # Frames are counted modulo 4; the low bit of each count is a page.
+        finished, fetched, sent = (Signal(2, name=n) for n in ("finished", "fetched", "sent"))
+        fetching = (finished != fetched) & landing.room
+        symbol, last = count(m, plan.n, fetching, "symbol")
+        m.d.sync += [
+            finished.eq(finished + self.finish),
+            fetched.eq(fetched + (fetching & last)),
+            sent.eq(sent + (self.o.valid & self.o.ready & self.o.payload.last)),
+        ]
+        reports = [Signal(REPORT, name=f"report_{page}", reset_less=True) for page in range(2)]
+        for page, report in enumerate(reports):
+            with m.If(self.finish & (finished[0] if page else ~finished[0])):
+                m.d.sync += report.eq(self.report)
+
+        place = plan.place(places.words[0])
+        decisions = self.decisions.shape()(pages.read_data[0])
+        chosen = select(delay(m, place.slot, Ram.latency), list(decisions))
+        report = REPORT(select(sent[0], reports))
+        m.d.comb += [
+            self.room.eq(~(finished ^ sent)[1] | (finished ^ sent)[0]),
+            pages.write_enable.eq(self.write),
+            pages.write_address.eq(Cat(finished[0], self.row)),
+            pages.write_data.eq(self.decisions),
+            places.addresses[0].eq(symbol),
+            pages.read_address.eq(Cat(delay(m, fetched[0], places.latency), place.row)),
+            landing.request.eq(fetching),
+            landing.payload.symbol.eq(register(m, chosen, "symbol")),
+            landing.payload.last.eq(delay(m, last, self._lookup)),
+            self.o.valid.eq(landing.o.valid),
+            self.o.payload.symbols.eq(
+                Mux(report.status.framing_error, 0, landing.o.payload.symbol)
+            ),
+            self.o.payload.last.eq(landing.o.payload.last),
+            self.o.payload.report.eq(report),
+            landing.o.ready.eq(self.o.ready),
+        ]
+        return m

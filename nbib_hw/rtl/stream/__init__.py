@@ -1,0 +1,1 @@
+"""The AXI4-Stream ports, framing, and the pooling of several cores."""

@@ -1,0 +1,85 @@
+"""Where a core's finished frames wait for their turn on the shared stream."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
+
+from nbib_hw.decoder.tables import NodeShape
+from nbib_hw.rtl.lib.counter import count
+from nbib_hw.rtl.lib.memory import Ram
+from nbib_hw.rtl.lib.pipeline import delay_strobe, equals, register
+from nbib_hw.rtl.stream.layouts import output_beat
+
+# Frames that can wait here, beside two in the core, while another core has a slow one.
+_WAITING_FRAMES = 4
+# Words that may still arrive after the queue has found itself full.
+_SLACK = 8
+
+
+def outlet_depth(beats: int) -> int:
+    return 1 << ceil_log2(_WAITING_FRAMES * beats + _SLACK)
+
+
+class Outlet(wiring.Component):
+    """Gathers symbols into beats, and queues them. No port answers another within a clock.
+
+    `finished` pulses `fill_latency` clocks after a frame's last symbol. Each pulse on `fetch` then
+    puts the next beat on `beat` after `fetch_latency` clocks; at other times `beat` is zero.
+    """
+
+    fill_latency = 3
+    fetch_latency = 1 + Ram.latency + 1
+
+    def __init__(self, shape: NodeShape, beats: int, symbols_per_beat: int) -> None:
+        self._depth, self._symbols = outlet_depth(beats), symbols_per_beat
+        super().__init__(
+            {
+                "i": In(stream.Signature(output_beat(shape, 1))),
+                "finished": Out(1),
+                "fetch": In(1),
+                "beat": Out(output_beat(shape, symbols_per_beat)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.queue = queue = Ram(self._depth, self.beat.shape().size)
+        gathered, push = self._gather(m)
+        pop = delay_strobe(m, self.fetch, 1)
+        written, read = (Signal(range(self._depth), name=name) for name in ("written", "read"))
+        level = register(m, (written - read)[: len(read)], "level")
+        m.d.sync += [
+            written.eq(written + push),
+            read.eq(read + pop),
+            self.i.ready.eq(~level[ceil_log2(_SLACK) :].all()),
+            self.finished.eq(push & gathered.last),
+        ]
+        fetched = Mux(delay_strobe(m, pop, Ram.latency), queue.read_data, 0)
+        m.d.comb += [
+            queue.write_enable.eq(push),
+            queue.write_address.eq(written),
+            queue.write_data.eq(gathered),
+            queue.read_address.eq(read),
+            self.beat.eq(register(m, fetched, "fetched")),
+        ]
+        return m
+
+    def _gather(self, m: Module) -> tuple[Any, Signal]:
+        """A beat, and the strobe that says it is whole. Lanes past the frame's end are zero."""
+        given = register(m, self.i.payload, "given")
+        taken = delay_strobe(m, self.i.valid & self.i.ready, 1)
+        lane, last_lane = count(m, self._symbols, taken, "lane", clear=taken & given.last)
+        gathered, whole = Signal(self.beat.shape(), reset_less=True), Signal()
+        kept = [Mux(lane.any(), symbol, 0) for symbol in gathered.symbols]
+        symbols = (Mux(equals(lane, i), given.symbols[0], old) for i, old in enumerate(kept))
+        with m.If(taken):
+            m.d.sync += [
+                gathered.symbols.eq(Cat(symbols)),
+                gathered.last.eq(given.last),
+                gathered.report.eq(given.report),
+            ]
+        m.d.sync += whole.eq(taken & (last_lane | given.last))
+        return gathered, whole

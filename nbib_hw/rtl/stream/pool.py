@@ -1,0 +1,125 @@
+"""Several cores behind one pair of streams."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from amaranth import Cat, Const, Module, Signal
+from amaranth.lib import fifo, stream, wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from nbib_hw.rtl.lib.buffers import Landing
+from nbib_hw.rtl.lib.counter import count
+from nbib_hw.rtl.lib.library import repeated
+from nbib_hw.rtl.lib.pipeline import delay, delay_strobe, equals, register, select
+from nbib_hw.rtl.stream.outlet import Outlet, outlet_depth
+
+# Registers on the long wires between the shared streams and the cores.
+_BUS_STAGES = 2
+_FETCH_LATENCY = 1 + Outlet.fetch_latency + 2
+# Cores whose beats meet in one LUT.
+_GROUP = 4
+# Beside the outlet: one in the inlet, one in the loader, and one on each page of the unloader.
+_FRAMES_ON_THE_WAY = 4
+
+
+class Pool(wiring.Component):
+    """Deals each frame to the next core with room for it, and returns the frames in order.
+
+    Every long wire lies between two registers, since the cores may fill a whole device.
+    """
+
+    # For the last beat in to reach a core, and from its `finished` to the first beat out.
+    latency = _BUS_STAGES + 5 + _FETCH_LATENCY + Landing.latency
+
+    def __init__(
+        self,
+        build_core: Callable[[], wiring.Component],
+        cores: int,
+        beats: int,
+        input_beat: StructLayout,
+        output_beat: StructLayout,
+    ) -> None:
+        self._build_core, self._cores, self._beats = build_core, cores, beats
+        self._most_waiting = outlet_depth(beats) // beats
+        super().__init__(
+            {"i": In(stream.Signature(input_beat)), "o": Out(stream.Signature(output_beat))}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        cores = [repeated(platform, "core", self._build_core) for _ in range(self._cores)]
+        for index, core in enumerate(cores):
+            m.submodules[f"core_{index}"] = core
+        # It can list all the frames that the cores can hold, and so is never full.
+        m.submodules.order = order = fifo.SyncFIFOBuffered(
+            width=self._cores.bit_length(),
+            depth=(self._most_waiting + _FRAMES_ON_THE_WAY) * self._cores,
+        )
+        self._deal(m, cores, order)
+        self._collect(m, cores, order)
+        return m
+
+    def _deal(self, m: Module, cores: Sequence[Any], order: fifo.SyncFIFOBuffered) -> None:
+        dealing, occupied = Signal(), Signal(len(cores))
+        ended = self.i.valid & dealing & self.i.payload.last
+        passing = Signal()
+        turn, _ = count(m, len(cores), passing, "turn")
+        begin = ~dealing & ~select(turn, list(occupied))
+        chosen = Cat(equals(turn, index) for index in range(len(cores)))
+        freed = Cat(delay_strobe(m, core.freed, 1) for core in cores)
+        m.d.sync += [
+            dealing.eq(begin | (dealing & ~ended)),
+            occupied.eq((occupied | (chosen & dealing.replicate(len(cores)))) & ~freed),
+        ]
+        m.d.comb += [
+            passing.eq(ended | (~dealing & ~begin)),
+            self.i.ready.eq(dealing),
+            order.w_en.eq(delay_strobe(m, ended, 1)),
+            order.w_data.eq(delay(m, turn, 1)),
+        ]
+        beat = delay(m, self.i.payload, _BUS_STAGES, "bus")
+        for core, mine in zip(cores, chosen, strict=True):
+            valid = delay_strobe(m, self.i.valid & dealing & mine, _BUS_STAGES)
+            m.d.comb += [core.valid.eq(valid), core.beat_in.eq(beat)]
+
+    def _collect(self, m: Module, cores: Sequence[Any], order: fifo.SyncFIFOBuffered) -> None:
+        m.submodules.landing = landing = Landing(self.o.payload.shape(), _FETCH_LATENCY)
+        wiring.connect(m, landing.o, wiring.flipped(self.o))
+
+        # One bit for each core: the one whose frame is next, and those that have a frame waiting.
+        due, offering = Signal(len(cores)), Signal(len(cores))
+        known, begin, fetching = Signal(), Signal(), Signal()
+        _, last = count(m, self._beats, landing.request, "beat")
+        ended = landing.request & last
+        with m.If(~known):
+            named = Cat(equals(order.r_data, index) for index in range(len(cores)))
+            m.d.sync += [due.eq(named), known.eq(order.r_rdy)]
+        with m.Elif(ended):
+            m.d.sync += known.eq(0)
+        m.d.sync += [
+            begin.eq(known & ~begin & ~fetching & (due & offering).any()),
+            fetching.eq(begin | (fetching & ~ended)),
+        ]
+        # The cores' reset comes a clock late, so a pulse just after ours may be stale.
+        settled = delay_strobe(m, Const(1), 1)
+        for index, core in enumerate(cores):
+            waiting = Signal(range(self._most_waiting + 1), name="waiting")
+            finished = delay_strobe(m, core.finished & settled, 1)
+            m.d.sync += [
+                waiting.eq(waiting + finished - (begin & due[index])),
+                offering[index].eq(waiting.any()),
+            ]
+            m.d.comb += core.fetch.eq(delay_strobe(m, landing.request & due[index], 1))
+
+        # All cores but one give zeros, so OR serves as the multiplexer.
+        beats = [core.beat_out.as_value() for core in cores]
+        groups = (beats[first : first + _GROUP] for first in range(0, len(beats), _GROUP))
+        merged = reduce(or_, (register(m, reduce(or_, group), "group") for group in groups))
+        m.d.comb += [
+            order.r_en.eq(~known),
+            landing.request.eq(fetching & landing.room),
+            landing.payload.eq(register(m, merged, "merged")),
+        ]

@@ -1,0 +1,97 @@
+"""The emitted Verilog against the golden model, over random codes, degrees and options."""
+
+import tempfile
+
+import numpy as np
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from nbib_hw.codes.construction import construct_code
+from nbib_hw.design.designer import design_decoder
+from nbib_hw.files.matrices.reading import read_code
+from nbib_hw.flow.generate import generate
+from nbib_hw.flow.harness import run_packets
+from nbib_hw.flow.packets import Packet, expected_frames
+from tests.support import irregular_code, noisy_samples, small_decoder
+
+SMALL = {"folded": {"classes": 6}, "element": {}}
+# Each example compiles a simulator, so there is no time for shrinking.
+few = settings(max_examples=6, phases=[Phase.generate])
+seeds = st.integers(0, 1000)
+
+
+def assert_bit_exact(decoder, seed, frames=60, **sizes):
+    rng = np.random.default_rng(seed)
+    packets = [
+        Packet(samples, int(rng.integers(0, 7)), bool(rng.random() < 0.8), id)
+        for id, samples in enumerate(noisy_samples(decoder, frames, seed, (-3, 7)))
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        beat = generate(decoder, folder, **sizes).parameters["symbols_per_beat"]
+        found = list(run_packets(folder, packets, idle=0.2, back_pressure=0.4, seed=seed))
+    assert found == expected_frames(decoder, packets, beat)
+    words = np.array([list(frame.symbols) for frame in found if frame.ok])
+    assert 0 < len(words) < frames and not decoder.code.syndromes(words).any()
+
+
+def designed(code, kind, schedule):
+    return design_decoder(code, kind, schedule=schedule, ebn0_db=3, iterations=8, **SMALL[kind])
+
+
+@few
+@given(st.data(), st.sampled_from([2, 4]), st.sampled_from(list(SMALL)), seeds)
+def test_regular_codes(data, q, kind, seed):
+    dv = data.draw(st.integers(2, 4))
+    dc = data.draw(st.integers(dv + 1, 8))
+    code = construct_code(q, dc * data.draw(st.integers(2, 12)), dv, dc, seed)
+    assert_bit_exact(
+        designed(code, kind, data.draw(st.sampled_from(["layered", "flooding"]))), seed
+    )
+
+
+@pytest.mark.parametrize("kind", SMALL)
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+@settings(few, max_examples=2)
+@given(st.sampled_from([4, 2]), st.integers(13, 20), st.integers(2, 4), seeds)
+def test_irregular_codes(kind, schedule, q, n, degree, seed):
+    assert_bit_exact(designed(irregular_code(q, n, n // 2, degree, seed), kind, schedule), seed)
+
+
+def test_rows_of_degree_32_that_all_share_symbols():
+    assert_bit_exact(designed(construct_code(2, 64, 2, 32), "element", "layered"), 0)
+
+
+@pytest.mark.parametrize("q, dv, dc, clocks", [(8, 3, 6, None), (16, 2, 4, 5), (64, 2, 4, None)])
+def test_larger_fields(q, dv, dc, clocks):
+    decoder = small_decoder("element", q=q, n=12, dv=dv, dc=dc)
+    assert_bit_exact(decoder, q, frames=20, clocks_per_row=clocks)
+
+
+def test_a_slow_frame_does_not_idle_the_other_cores(tmp_path):
+    decoder = small_decoder("element")
+    manifest = generate(decoder, tmp_path, cores=3)
+    samples = noisy_samples(decoder, 1)[0]
+    quick, slow = Packet(samples, 5, early_stop=False), Packet(samples, 30, early_stop=False)
+    packets = [slow, *[quick] * 30]
+    found = list(run_packets(tmp_path, packets))
+    assert found == expected_frames(decoder, packets, manifest.parameters["symbols_per_beat"])
+    assert found[-1].cycle < 1.1 * (30 + 30 * 5) / 3 * manifest.timing["clocks_per_iteration"]
+
+
+@pytest.mark.parametrize("symbols_per_beat", [1, 32])
+def test_a_pool_loses_nothing_when_its_queues_fill_or_a_reset_comes(tmp_path, symbols_per_beat):
+    decoder = small_decoder("element", q=2, n=12, dv=2, dc=4, iterations=4)
+    generate(decoder, tmp_path, cores=2, symbols_per_beat=symbols_per_beat)
+    packets = [Packet(samples, id=id) for id, samples in enumerate(noisy_samples(decoder, 100))]
+    expected = expected_frames(decoder, packets, symbols_per_beat)
+    assert list(run_packets(tmp_path, packets, back_pressure=0.995)) == expected
+    for clock in range(60, 200):
+        found = list(run_packets(tmp_path, packets[:20], reset_at=clock))
+        assert found[-1].id == 19 and all(frame == expected[frame.id] for frame in found)
+
+
+@pytest.mark.parametrize("kind", SMALL)
+def test_the_built_in_code_takes_a_row_on_every_clock(kind, tmp_path):
+    decoder = design_decoder(read_code("gf4-816"), kind, ebn0_db=1.5)
+    assert generate(decoder, tmp_path).timing["clocks_per_iteration"] == 408
