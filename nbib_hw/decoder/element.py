@@ -102,6 +102,3 @@ class ElementTables(Tables):
         if tables.pair[0, -1] != grades - 1:
             raise InputError("the top grade does not absorb the others")
         return tables
-
-
-TABLES = ElementTables

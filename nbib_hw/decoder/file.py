@@ -15,7 +15,7 @@ from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
 from nbib_hw.decoder.decoder import Decoder
-from nbib_hw.decoder.kinds import kind_module
+from nbib_hw.decoder.kinds import kind_named
 from nbib_hw.decoder.schedule import EMPTY, Schedule
 from nbib_hw.decoder.tables import NodeShape, checked_array
 from nbib_hw.errors import InputError, blaming
@@ -155,7 +155,7 @@ def _from_arrays(arrays: dict[str, Array]) -> Decoder:
     code = Code(field, n, m, rows, columns, values)
     edges = checked_array(arrays, "schedule", (m, None), len(rows), lowest=EMPTY)
     sampling = Sampling(setting("sample_bits", int), setting("sample_step", float))
-    tables = kind_module("nbib_hw.decoder", setting("tables", str)).TABLES.from_arrays(
+    tables = kind_named(setting("tables", str)).tables.from_arrays(
         NodeShape.for_code(code, sampling.bits),
         {
             name.removeprefix(_TABLE_PREFIX): array

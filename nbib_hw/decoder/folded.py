@@ -134,6 +134,3 @@ def _table_bytes(shape: NodeShape, classes: int) -> int:
         + 2 * classes * shape.field.q * LEAD_BITS
     )
     return -(-bits // 8)
-
-
-TABLES = FoldedTables

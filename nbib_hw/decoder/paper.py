@@ -154,6 +154,3 @@ class PaperTables(Tables):
             for name, table in table_shapes(shape, sizes, sets).items()
         }
         return cls(shape, sizes, lookups)
-
-
-TABLES = PaperTables

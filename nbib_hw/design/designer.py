@@ -3,7 +3,7 @@
 from nbib_hw.channel.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
-from nbib_hw.decoder.kinds import kind_module
+from nbib_hw.decoder.kinds import kind_named
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.design.request import Request
 from nbib_hw.design.scheduling import plan_schedule
@@ -19,7 +19,7 @@ def default_kind(q: int) -> str:
 
 def size_options(kind: str) -> dict[str, str]:
     """The sizes that a kind of tables takes, each with its help text."""
-    return kind_module("nbib_hw.design", kind).SIZES
+    return kind_named(kind).designer().SIZES
 
 
 def design_decoder(
@@ -39,7 +39,7 @@ def design_decoder(
     the design point follows from the decoding threshold. Equal arguments give equal decoders.
     """
     kind = tables or default_kind(code.field.q)
-    schedules = kind_module("nbib_hw.decoder", kind).TABLES.schedules
+    schedules = kind_named(kind).tables.schedules
     schedule = schedule or schedules[0]
     if schedule not in schedules:
         raise InputError(
@@ -56,7 +56,7 @@ def design_decoder(
 
     flooding = schedule == "flooding"
     request = Request(Ensemble.of(code), sample_bits, iterations, flooding, ebn0_db, seed)
-    design = kind_module("nbib_hw.design", kind).design(request, **sizes)
+    design = kind_named(kind).designer().design(request, **sizes)
     order = plan_schedule(code, flooding, seed)
     return Decoder(order, design.sampling, design.tables, iterations, design.ebn0_db)
 

@@ -13,7 +13,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from nbib_hw.decoder.kinds import kind_module
+from nbib_hw.decoder.kinds import kind_named
 from nbib_hw.decoder.tables import NodeShape, Tables
 
 
@@ -114,4 +114,4 @@ class Datapath:
 
 def datapath_for(tables: Tables, clocks_per_row: int | None = None) -> Datapath:
     """`clocks_per_row=None` leaves the choice to the kind of tables."""
-    return kind_module("nbib_hw.rtl", tables.kind).datapath(tables, clocks_per_row)
+    return kind_named(tables.kind).rtl().datapath(tables, clocks_per_row)

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from nbib_hw.decoder.decoder import Decoder
-from nbib_hw.decoder.kinds import kind_module
+from nbib_hw.decoder.kinds import kind_named
 from nbib_hw.hints import Array
 
 
@@ -20,4 +20,4 @@ class Kernel(Protocol):
 
 
 def kernel_for(decoder: Decoder) -> Kernel:
-    return kind_module("nbib_hw.model.engine", decoder.tables.kind).Kernel(decoder)
+    return kind_named(decoder.tables.kind).engine().Kernel(decoder)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from nbib_hw.decoder.kinds import kind_module
+from nbib_hw.decoder.kinds import kind_named
 from nbib_hw.decoder.tables import Tables
 from nbib_hw.hints import Array
 
@@ -31,4 +31,4 @@ class Nodes(Protocol):
 
 
 def nodes_for(tables: Tables) -> Nodes:
-    return kind_module("nbib_hw.model", tables.kind).Nodes(tables)
+    return kind_named(tables.kind).golden().Nodes(tables)
