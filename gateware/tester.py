@@ -15,7 +15,7 @@ from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import encode
 from nbib_hw.flow.manifest import Manifest
 from nbib_hw.hints import Array
-from nbib_hw.rtl.lib.buffers import Landing, RegisterSlice
+from nbib_hw.rtl.lib.buffers import CreditFifo, RegisterSlice
 from nbib_hw.rtl.lib.counter import count
 from nbib_hw.rtl.lib.memory import Rom
 from nbib_hw.rtl.lib.pipeline import delay, delay_strobe, register
@@ -80,7 +80,7 @@ class Tester(Design):
         sideband = {"last": 1, "id": _CODEWORD_BITS}
         clean = StructLayout({"bits": len(noise.values), **sideband})
         noisy = StructLayout({"data": len(decoder.s_axis_tdata), **sideband})
-        m.submodules.source = source = Landing(clean, rom.latency)
+        m.submodules.source = source = CreditFifo(clean, rom.latency)
         m.submodules.channel = channel = RegisterSlice(noisy)
 
         # Frames are two clocks apart, in which `more` catches up with the count.

@@ -31,3 +31,7 @@ def blaming(source: str | PathLike[str]) -> Iterator[None]:
 def require_range(name: str, value: float, lowest: float, highest: float) -> None:
     if not lowest <= value <= highest:
         raise InputError(f"{name} must be from {lowest} to {highest}, not {value}")
+
+
+def require_seed(seed: int) -> None:
+    require_range("the seed", seed, 0, 2**63 - 1)

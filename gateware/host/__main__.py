@@ -14,7 +14,7 @@ from nbib_hw.cli.decode import add_decoding_options
 from nbib_hw.cli.main import Parser, run_reporting_errors
 from nbib_hw.cli.numbers import ebn0_levels, whole_count
 from nbib_hw.cli.rate_table import RateTable
-from nbib_hw.errors import require_range
+from nbib_hw.errors import require_seed
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.model.rates.measure import FRAME_ERRORS
 
@@ -67,7 +67,7 @@ def _decode(args: argparse.Namespace) -> None:
 
 
 def _ber(args: argparse.Namespace) -> None:
-    require_range("the seed", args.seed, 0, 2**63 - 1)
+    require_seed(args.seed)
     with _connect(args, Tester.name) as board, closing(RateTable()) as table:
         tester.measure(
             board,

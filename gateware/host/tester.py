@@ -10,6 +10,7 @@ from gateware.host.connection import Connection
 from gateware.noise import WORD_BITS, alias_table, seed_words
 from gateware.protocol import Command, command, data
 from gateware.tester import COUNTER_BYTES, COUNTERS, MAX_RUN_FRAMES
+from nbib_hw.channel.noise import level_key
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.design.ensemble import Ensemble, sample_likelihoods
 from nbib_hw.flow.manifest import read_manifest
@@ -72,7 +73,7 @@ def measure(
         while point.frame_errors < frame_errors and point.frames < max_frames:
             report(point, False)
             # Seeding by the frames done keeps a resumed run from repeating its noise.
-            rng = np.random.default_rng([seed, round(point.ebn0_db * 1e6) % 2**32, point.frames])
+            rng = np.random.default_rng([seed, level_key(point.ebn0_db), point.frames])
             began = time.monotonic()
             frames = min(frames, max_frames - point.frames)
             point = _added(point, run_frames(board, decoder, lanes, point.ebn0_db, frames, rng))

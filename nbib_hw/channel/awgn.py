@@ -1,18 +1,12 @@
 """Random codewords, sent with BPSK through additive white Gaussian noise."""
 
-import math
-
 import numpy as np
 
+from nbib_hw.channel.noise import noise_deviation
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import encode
 from nbib_hw.codes.field import Field
 from nbib_hw.hints import Array
-
-
-def noise_deviation(code: Code, ebn0_db: float) -> float:
-    """σ of the noise on a sample of unit amplitude, at the code's true rate k/n."""
-    return math.sqrt(code.n / (2 * code.k) * 10 ** (-ebn0_db / 10))
 
 
 def amplitudes(field: Field) -> Array:
@@ -26,6 +20,6 @@ def transmit(
     """Random codewords (frames, n), and the float32 samples (frames, n·m) received for them."""
     codewords = encode(code, rng.integers(code.field.q, size=(frames, code.k), dtype=np.uint8))
     samples = rng.standard_normal((frames, code.n * code.field.bits), dtype=np.float32)
-    samples *= np.float32(noise_deviation(code, ebn0_db))
+    samples *= np.float32(noise_deviation(code.rate, ebn0_db))
     samples += amplitudes(code.field).take(codewords, axis=0).reshape(samples.shape)
     return codewords, samples

@@ -4,7 +4,8 @@ import argparse
 import math
 import re
 
-from nbib_hw.model.rates.measure import EBN0_RANGE_DB, distinct_levels
+from nbib_hw.channel.noise import EBN0_RANGE_DB
+from nbib_hw.model.rates.measure import distinct_levels
 
 _MAX_POINTS = 1000
 

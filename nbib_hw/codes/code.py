@@ -88,6 +88,10 @@ class Code:
         """The number of information symbols: n less the rank of H."""
         return len(self.elimination.information)
 
+    @property
+    def rate(self) -> float:
+        return self.k / self.n
+
     @cached_property
     def column_degrees(self) -> Array:
         return np.bincount(self.columns, minlength=self.n)

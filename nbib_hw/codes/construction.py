@@ -15,7 +15,7 @@ from numba import njit
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
 from nbib_hw.codes.limits import require_size
-from nbib_hw.errors import InputError, require_range
+from nbib_hw.errors import InputError, require_range, require_seed
 from nbib_hw.hints import Array
 from nbib_hw.progress import progress
 
@@ -75,7 +75,7 @@ def with_random_labels(code: Code, q: int, seed: int = 0) -> Code:
 
 def _draws(seed: int, purpose: str, count: int) -> Array:
     """Random 32-bit numbers from a hash, since numpy's streams may change between versions."""
-    require_range("the seed", seed, 0, 2**63 - 1)
+    require_seed(seed)
     stream = hashlib.shake_128(f"{purpose} {seed}".encode()).digest(4 * count)
     return np.frombuffer(stream, dtype="<u4").astype(np.int64)
 

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nbib_hw.channel.noise import require_level
 from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.schedule import Schedule
@@ -29,7 +30,7 @@ class Decoder:
 
     def __post_init__(self) -> None:
         require_range("the iteration limit", self.iterations, 1, MAX_ITERATIONS)
-        require_range("the design Eb/N0 in dB", self.design_ebn0_db, -20, 40)
+        require_level(self.design_ebn0_db, "the design Eb/N0")
         if self.schedule.name not in self.tables.schedules:
             raise InputError(
                 f"{self.tables.kind} tables do not work with a {self.schedule.name} schedule"

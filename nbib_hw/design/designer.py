@@ -7,7 +7,7 @@ from nbib_hw.decoder.kinds import kind_named
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.design.request import Request
 from nbib_hw.design.scheduling import plan_schedule
-from nbib_hw.errors import InputError, require_range
+from nbib_hw.errors import InputError, require_range, require_seed
 
 MAX_ROW_DEGREE = 64
 MAX_COLUMN_DEGREE = 32
@@ -49,7 +49,7 @@ def design_decoder(
         raise InputError(f"{kind} tables have no option --{name.replace('_', '-')}")
     require_range("the iteration limit", iterations, 1, MAX_ITERATIONS)
     require_range("sample bits", sample_bits, MIN_SAMPLE_BITS, MAX_SAMPLE_BITS)
-    require_range("the seed", seed, 0, 2**63 - 1)
+    require_seed(seed)
     if ebn0_db is not None:
         require_range("the design Eb/N0 in dB", ebn0_db, -5, 20)
     _require_decodable(code)

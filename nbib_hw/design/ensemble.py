@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import entr, ndtr
 
+from nbib_hw.channel.noise import noise_deviation
 from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
@@ -49,7 +50,7 @@ class Ensemble:
 
     def sigma(self, ebn0_db: float) -> float:
         """The noise's standard deviation at unit amplitude."""
-        return float((2 * self.rate * 10 ** (ebn0_db / 10)) ** -0.5)
+        return noise_deviation(self.rate, ebn0_db)
 
 
 def sample_likelihoods(sampling: Sampling, sigma: float) -> Array:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from nbib_hw.decoder.decoder import Decoder
-from nbib_hw.errors import NbibError, require_range
+from nbib_hw.errors import NbibError, require_range, require_seed
 from nbib_hw.flow.harness import PortError, run_packets
 from nbib_hw.flow.manifest import altered_files, read_manifest, require_files
 from nbib_hw.flow.packets import IDS, Frame, Packet, expected_frames
@@ -71,7 +71,7 @@ def verify(
         suspect = not set(altered).isdisjoint(manifest.roms)
         frames = _default_frames(decoder, simulator) * (_SEARCH_FACTOR if suspect else 1)
     require_range("the number of frames", frames, 0, MAX_FRAMES)
-    require_range("the seed", seed, 0, 2**63 - 1)
+    require_seed(seed)
     findings, stalls = _Findings(), cycle(_STALLS)
 
     def run(vectors: list[Vector]) -> None:

@@ -15,6 +15,7 @@ from amaranth.lib.wiring import In, Out
 
 from nbib_hw.decoder.kinds import kind_named
 from nbib_hw.decoder.tables import NodeShape, Tables
+from nbib_hw.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -115,3 +116,8 @@ class Datapath:
 def datapath_for(tables: Tables, clocks_per_row: int | None = None) -> Datapath:
     """`clocks_per_row=None` leaves the choice to the kind of tables."""
     return kind_named(tables.kind).rtl().datapath(tables, clocks_per_row)
+
+
+def require_one_clock_per_row(tables: Tables, clocks_per_row: int | None) -> None:
+    if clocks_per_row not in (None, 1):
+        raise InputError(f"{tables.kind} tables take one clock per row, not {clocks_per_row}")

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from nbib_hw.channel.awgn import noise_deviation, transmit
+from nbib_hw.channel.awgn import transmit
+from nbib_hw.channel.noise import noise_deviation
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.construction import construct_code
 
@@ -27,4 +28,4 @@ def test_noise_is_white_and_gaussian(ebn0_db):
 
 def test_a_dependent_row_does_not_change_the_rate():
     code = Code.from_matrix(np.array([[1, 1, 0, 1], [0, 1, 1, 1], [1, 0, 1, 0]]), 2)
-    assert noise_deviation(code, 0.0) == pytest.approx(1.0)
+    assert noise_deviation(code.rate, 0.0) == pytest.approx(1.0)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from nbib_hw.channel.noise import require_level
 from nbib_hw.errors import InputError, blaming, require_range
 from nbib_hw.flow.manifest import Manifest, read_manifest, require_files
 from nbib_hw.flow.synthesis.devices import (
@@ -88,7 +89,7 @@ def synthesize(
     require_range("the speed grade", speed_grade, 6, 8)
     require_range("the seed", seed, 0, 2**31 - 1)
     ebn0_db = round(parameters["design_ebn0_db"] + 1, 2) if ebn0_db is None else ebn0_db
-    require_range("Eb/N0 in dB", ebn0_db, -20, 40)
+    require_level(ebn0_db)
     chip = DEVICES[device]
     with blaming(folder):
         require_fit(Resources(0, 0, fewest_block_rams(manifest)), chip, cores)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nbib_hw.channel.awgn import noise_deviation
+from nbib_hw.channel.noise import noise_deviation
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoded, Decoder
 from nbib_hw.errors import InputError, require_range
@@ -60,7 +60,7 @@ class Baseline:
             require_enumerable(self.channel_of)
 
     def reader(self, ebn0_db: float) -> Reader:
-        deviation = noise_deviation(self.code, ebn0_db)
+        deviation = noise_deviation(self.code.rate, ebn0_db)
         if self.channel_of is None:
             return sample_reader(deviation)
         return index_reader(self.channel_of, deviation)

@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nbib_hw.errors import InputError, require_range
+from nbib_hw.channel.noise import require_level
+from nbib_hw.errors import InputError, require_range, require_seed
 from nbib_hw.hints import AnyPath
 from nbib_hw.model.baselines.baseline import Baseline
 from nbib_hw.model.rates.failures import Failures
@@ -26,7 +27,6 @@ from nbib_hw.model.rates.workers import Task, Workers, open_workers
 
 FRAME_ERRORS = 100
 MAX_FRAMES = 1_000_000
-EBN0_RANGE_DB = (-20, 40)
 
 # A task is short, so that little is lost to a kill, but long enough to keep SIMD lanes full.
 _TASK_SECONDS = 0.5
@@ -56,7 +56,7 @@ def measure_error_rates(
     """
     require_range("the number of frame errors", frame_errors, 1, 10**18)
     require_range("the number of frames", max_frames, 1, 10**18)
-    require_range("the seed", seed, 0, 2**63 - 1)
+    require_seed(seed)
     chosen = list(decoders) if isinstance(decoders, Sequence) else [decoders]
     trials = _plan(chosen, distinct_levels(ebn0_db), seed)
     points = [trial.blank if path is None else resumed_point(path, trial.blank) for trial in trials]
@@ -78,7 +78,7 @@ def distinct_levels(ebn0_db: ArrayLike) -> list[float]:
     """Rounded, so that 0.1 + 0.2 and 0.3 are one point."""
     levels = list(dict.fromkeys(round(float(level), 6) + 0.0 for level in np.ravel(ebn0_db)))
     for level in levels:
-        require_range("Eb/N0 in dB", level, *EBN0_RANGE_DB)
+        require_level(level)
     return levels
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from nbib_hw.channel.awgn import transmit
+from nbib_hw.channel.noise import level_key
 from nbib_hw.decoder.decoder import Decoded, Decoder
 from nbib_hw.decoder.file import fingerprint
 from nbib_hw.hints import Array
@@ -49,7 +50,7 @@ class Trial:
     def frames(self, start: int, stop: int) -> Iterator[tuple[Array, Array]]:
         """Blocks of codewords and samples, from frame `start` up to `stop`, for any decoder."""
         size, point = self.block_frames, self.blank
-        level = round(point.ebn0_db * 1e6) % 2**32
+        level = level_key(point.ebn0_db)
         for block in range(start // size, -(-stop // size)):
             stream = np.random.SFC64(np.random.SeedSequence(point.seed, spawn_key=(level, block)))
             rng = np.random.Generator(stream)

@@ -11,18 +11,24 @@ from amaranth.lib.data import View
 
 from nbib_hw.decoder.folded import LEAD_BITS, FoldedTables
 from nbib_hw.decoder.graph import Step, chain, check_tree
-from nbib_hw.errors import InputError
 from nbib_hw.rtl.folded.logic import Lookups, MessageLogic, tabulated
 from nbib_hw.rtl.lib.memory import Rom
 from nbib_hw.rtl.lib.pipeline import delay, register
-from nbib_hw.rtl.nodes import ChannelNode, CheckNode, Datapath, DecisionNode, VariableNode, Widths
+from nbib_hw.rtl.nodes import (
+    ChannelNode,
+    CheckNode,
+    Datapath,
+    DecisionNode,
+    VariableNode,
+    Widths,
+    require_one_clock_per_row,
+)
 
 __all__ = ["FoldedChannelNode", "FoldedCheckNode", "FoldedDecisionNode", "FoldedVariableNode"]
 
 
 def datapath(tables: FoldedTables, clocks_per_row: int | None = None) -> Datapath:
-    if clocks_per_row not in (None, 1):
-        raise InputError(f"folded tables take one clock per row, not {clocks_per_row}")
+    require_one_clock_per_row(tables, clocks_per_row)
     lanes = tables.shape.row_width
     return Datapath(
         _widths(tables),

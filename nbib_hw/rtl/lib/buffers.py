@@ -32,7 +32,7 @@ class RegisterSlice(wiring.Component):
         return m
 
 
-class Landing(wiring.Component):
+class CreditFifo(wiring.Component):
     """Ends a pipeline that cannot stall in a stream that can.
 
     Raise `request` only while there is `room`, and present its `payload` `clocks` later. With up

@@ -10,10 +10,17 @@ from amaranth import Cat, Const, Module, Value
 
 from nbib_hw.decoder.graph import NodeGraph, Step, chain
 from nbib_hw.decoder.paper import PaperTables, channel_tree, check_chains, index_bits, table_name
-from nbib_hw.errors import InputError
 from nbib_hw.rtl.lib.memory import Rom
 from nbib_hw.rtl.lib.pipeline import delay
-from nbib_hw.rtl.nodes import ChannelNode, CheckNode, Datapath, DecisionNode, VariableNode, Widths
+from nbib_hw.rtl.nodes import (
+    ChannelNode,
+    CheckNode,
+    Datapath,
+    DecisionNode,
+    VariableNode,
+    Widths,
+    require_one_clock_per_row,
+)
 
 __all__ = ["PaperChannelNode", "PaperCheckNode", "PaperDecisionNode", "PaperVariableNode"]
 
@@ -21,8 +28,7 @@ _NO_BITS = Const(0, 0)
 
 
 def datapath(tables: PaperTables, clocks_per_row: int | None = None) -> Datapath:
-    if clocks_per_row not in (None, 1):
-        raise InputError(f"paper tables take 1 clock per row, not {clocks_per_row}")
+    require_one_clock_per_row(tables, clocks_per_row)
     slots = tables.shape.row_width
     return Datapath(
         widths(tables),

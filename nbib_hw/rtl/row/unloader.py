@@ -8,7 +8,7 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
 from nbib_hw.decoder.tables import NodeShape
-from nbib_hw.rtl.lib.buffers import Landing
+from nbib_hw.rtl.lib.buffers import CreditFifo
 from nbib_hw.rtl.lib.counter import count
 from nbib_hw.rtl.lib.memory import Ram, address_bits
 from nbib_hw.rtl.lib.pipeline import delay, register, select
@@ -26,7 +26,7 @@ class Unloader(wiring.Component):
     def __init__(self, plan: Plan, shape: NodeShape) -> None:
         self._plan, self._bits = plan, shape.field.bits
         self._lookup = plan.last_places.latency + Ram.latency + 1
-        self.latency = 1 + self._lookup + Landing.latency
+        self.latency = 1 + self._lookup + CreditFifo.latency
         super().__init__(
             {
                 "room": Out(1),
@@ -44,13 +44,13 @@ class Unloader(wiring.Component):
         plan = self._plan
         m.submodules.places = places = plan.last_places.build()
         m.submodules.pages = pages = Ram(2 * plan.rows, self._bits * plan.slots)
-        m.submodules.landing = landing = Landing(
+        m.submodules.queue = queue = CreditFifo(
             StructLayout({"symbol": self._bits, "last": 1}), self._lookup
         )
 
         # Frames are counted modulo 4; the low bit of each count is a page.
         finished, fetched, sent = (Signal(2, name=n) for n in ("finished", "fetched", "sent"))
-        fetching = (finished != fetched) & landing.room
+        fetching = (finished != fetched) & queue.room
         symbol, last = count(m, plan.n, fetching, "symbol")
         m.d.sync += [
             finished.eq(finished + self.finish),
@@ -73,15 +73,13 @@ class Unloader(wiring.Component):
             pages.write_data.eq(self.decisions),
             places.addresses[0].eq(symbol),
             pages.read_address.eq(Cat(delay(m, fetched[0], places.latency), place.row)),
-            landing.request.eq(fetching),
-            landing.payload.symbol.eq(register(m, chosen, "symbol")),
-            landing.payload.last.eq(delay(m, last, self._lookup)),
-            self.o.valid.eq(landing.o.valid),
-            self.o.payload.symbols.eq(
-                Mux(report.status.framing_error, 0, landing.o.payload.symbol)
-            ),
-            self.o.payload.last.eq(landing.o.payload.last),
+            queue.request.eq(fetching),
+            queue.payload.symbol.eq(register(m, chosen, "symbol")),
+            queue.payload.last.eq(delay(m, last, self._lookup)),
+            self.o.valid.eq(queue.o.valid),
+            self.o.payload.symbols.eq(Mux(report.status.framing_error, 0, queue.o.payload.symbol)),
+            self.o.payload.last.eq(queue.o.payload.last),
             self.o.payload.report.eq(report),
-            landing.o.ready.eq(self.o.ready),
+            queue.o.ready.eq(self.o.ready),
         ]
         return m

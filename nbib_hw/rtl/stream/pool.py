@@ -10,7 +10,7 @@ from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from nbib_hw.rtl.lib.buffers import Landing
+from nbib_hw.rtl.lib.buffers import CreditFifo
 from nbib_hw.rtl.lib.counter import count
 from nbib_hw.rtl.lib.library import repeated
 from nbib_hw.rtl.lib.pipeline import delay, delay_strobe, equals, register, select
@@ -32,7 +32,7 @@ class Pool(wiring.Component):
     """
 
     # For the last beat in to reach a core, and from its `finished` to the first beat out.
-    latency = _BUS_STAGES + 5 + _FETCH_LATENCY + Landing.latency
+    latency = _BUS_STAGES + 5 + _FETCH_LATENCY + CreditFifo.latency
 
     def __init__(
         self,
@@ -86,14 +86,14 @@ class Pool(wiring.Component):
             m.d.comb += [core.valid.eq(valid), core.beat_in.eq(beat)]
 
     def _collect(self, m: Module, cores: Sequence[Any], order: fifo.SyncFIFOBuffered) -> None:
-        m.submodules.landing = landing = Landing(self.o.payload.shape(), _FETCH_LATENCY)
-        wiring.connect(m, landing.o, wiring.flipped(self.o))
+        m.submodules.queue = queue = CreditFifo(self.o.payload.shape(), _FETCH_LATENCY)
+        wiring.connect(m, queue.o, wiring.flipped(self.o))
 
         # One bit for each core: the one whose frame is next, and those that have a frame waiting.
         due, offering = Signal(len(cores)), Signal(len(cores))
         known, begin, fetching = Signal(), Signal(), Signal()
-        _, last = count(m, self._beats, landing.request, "beat")
-        ended = landing.request & last
+        _, last = count(m, self._beats, queue.request, "beat")
+        ended = queue.request & last
         with m.If(~known):
             named = Cat(equals(order.r_data, index) for index in range(len(cores)))
             m.d.sync += [due.eq(named), known.eq(order.r_rdy)]
@@ -112,7 +112,7 @@ class Pool(wiring.Component):
                 waiting.eq(waiting + finished - (begin & due[index])),
                 offering[index].eq(waiting.any()),
             ]
-            m.d.comb += core.fetch.eq(delay_strobe(m, landing.request & due[index], 1))
+            m.d.comb += core.fetch.eq(delay_strobe(m, queue.request & due[index], 1))
 
         # All cores but one give zeros, so OR serves as the multiplexer.
         beats = [core.beat_out.as_value() for core in cores]
@@ -120,6 +120,6 @@ class Pool(wiring.Component):
         merged = reduce(or_, (register(m, reduce(or_, group), "group") for group in groups))
         m.d.comb += [
             order.r_en.eq(~known),
-            landing.request.eq(fetching & landing.room),
-            landing.payload.eq(register(m, merged, "merged")),
+            queue.request.eq(fetching & queue.room),
+            queue.payload.eq(register(m, merged, "merged")),
         ]

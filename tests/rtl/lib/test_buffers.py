@@ -5,7 +5,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
 
-from nbib_hw.rtl.lib.buffers import Landing, RegisterSlice
+from nbib_hw.rtl.lib.buffers import CreditFifo, RegisterSlice
 from nbib_hw.rtl.lib.pipeline import delay
 
 WORDS = 150
@@ -17,12 +17,12 @@ class LandedPipeline(wiring.Component):
 
     def elaborate(self, platform):
         m = Module()
-        m.submodules.landing = landing = Landing(8, clocks=12)
-        wiring.connect(m, landing.o, wiring.flipped(self.o))
+        m.submodules.queue = queue = CreditFifo(8, clocks=12)
+        wiring.connect(m, queue.o, wiring.flipped(self.o))
         m.d.comb += [
-            self.i.ready.eq(landing.room),
-            landing.request.eq(self.i.valid & landing.room),
-            landing.payload.eq(delay(m, self.i.payload, 12)),
+            self.i.ready.eq(queue.room),
+            queue.request.eq(self.i.valid & queue.room),
+            queue.payload.eq(delay(m, self.i.payload, 12)),
         ]
         return m
 

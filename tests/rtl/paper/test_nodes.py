@@ -83,5 +83,5 @@ def test_decision_node_equals_the_model(tables, sets, rng):
 
 
 def test_several_clocks_per_row_are_refused():
-    with pytest.raises(InputError, match="1 clock per row"):
+    with pytest.raises(InputError, match="one clock per row"):
         datapath(random_tables(*SHAPES[1]), 2)
