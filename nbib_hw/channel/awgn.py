@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nbib_hw.channel.link import sent_bits
 from nbib_hw.channel.noise import noise_deviation
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import encode
@@ -17,9 +18,10 @@ def amplitudes(field: Field) -> Array:
 def transmit(
     code: Code, frames: int, ebn0_db: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Random codewords (frames, n), and the float32 samples (frames, n·m) received for them."""
+    """Random codewords (frames, n), and the float32 samples of their bits that are sent."""
+    code.require_information()
     codewords = encode(code, rng.integers(code.field.q, size=(frames, code.k), dtype=np.uint8))
-    samples = rng.standard_normal((frames, code.n * code.field.bits), dtype=np.float32)
+    samples = rng.standard_normal((frames, code.frame_samples), dtype=np.float32)
     samples *= np.float32(noise_deviation(code.rate, ebn0_db))
-    samples += amplitudes(code.field).take(codewords, axis=0).reshape(samples.shape)
+    samples += 1 - 2 * sent_bits(code, codewords).view(np.int8)
     return codewords, samples

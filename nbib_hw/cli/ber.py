@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from nbib_hw.cli.design import add_design_options, design_from, given_design_options
+from nbib_hw.cli.link_options import add_link_options, linked_source
 from nbib_hw.cli.matrix_options import add_matrix_options, read_matrix_or_decoder
 from nbib_hw.cli.numbers import allow_negative_levels, ebn0_levels, whole_count
 from nbib_hw.cli.rate_table import RateTable
@@ -67,6 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="read the tables' channel index, not the unquantized samples",
     )
     add_matrix_options(parser)
+    add_link_options(parser)
     add_design_options(parser, prefix="design-")
 
 
@@ -75,7 +77,7 @@ def run(args: argparse.Namespace) -> None:
     _check_files(args)
     _check_options(source, args)
     with blaming(args.source):
-        decoders = _decoders(source, args)
+        decoders = _decoders(linked_source(source, args), args)
     with closing(RateTable()) as table:
         measure_error_rates(
             decoders,

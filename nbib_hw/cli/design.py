@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from nbib_hw.cli.link_options import add_link_options, linked
 from nbib_hw.cli.matrix_options import add_matrix_options, note, read_matrix
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("matrix", metavar="H", help="a matrix file, or gf4-816")
     parser.add_argument("-o", "--output", required=True, metavar="DEC.npz")
     add_matrix_options(parser)
+    add_link_options(parser)
     add_design_options(parser)
 
 
@@ -26,7 +28,7 @@ def run(args: argparse.Namespace) -> None:
     code = read_matrix(args.matrix, args)
     require_writable(args.output)
     with blaming(args.matrix):
-        decoder = design_from(code, args)
+        decoder = design_from(linked(code, args), args)
     save_decoder(decoder, args.output)
     tables = decoder.tables
     print(

@@ -3,6 +3,7 @@
 import argparse
 
 from nbib_hw.cli.design import add_design_options, design_from, given_design_options
+from nbib_hw.cli.link_options import add_link_options, linked_source
 from nbib_hw.cli.matrix_options import add_matrix_options, note, read_matrix_or_decoder
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, blaming
@@ -49,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="more clocks make a smaller check node (default: from the field)",
     )
     add_matrix_options(parser)
+    add_link_options(parser)
     add_design_options(parser)
 
 
@@ -58,6 +60,7 @@ def run(args: argparse.Namespace) -> None:
     source = read_matrix_or_decoder(args.source, args)
     require_destination(args.output, args.prefix, args.force)
     with blaming(args.source):
+        source = linked_source(source, args)
         if isinstance(source, Decoder) and (given := given_design_options(args)):
             raise InputError(f"{given[0]} is for a matrix, and this decoder is already designed")
         decoder = source if isinstance(source, Decoder) else design_from(source, args)

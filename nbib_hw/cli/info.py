@@ -10,6 +10,7 @@ from nbib_hw.cli.matrix_options import add_matrix_options, open_matrix, read_dec
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import information_positions
 from nbib_hw.codes.girth import girth
+from nbib_hw.codes.positions import run_texts
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.file import is_decoder_file
 from nbib_hw.errors import blaming
@@ -48,13 +49,16 @@ def _code_facts(code: Code) -> dict[str, Any]:
         "n": code.n,
         "m": code.m,
         "k": code.k,
-        "rate": code.k / (code.n - len(code.punctured) or code.n),
+        "rate": code.rate,
         "edges": len(code.values),
         "column_degrees": _counts(code.column_degrees),
         "row_degrees": _counts(code.row_degrees),
         "girth": girth(code),
         "digest": code.digest,
+        "bit_order": code.bit_order,
         "punctured": list(code.punctured),
+        "shortened": list(code.shortened),
+        "frame_samples": code.frame_samples,
         "information_positions": information_positions(code).tolist(),
     }
 
@@ -86,8 +90,9 @@ def _table(facts: dict[str, Any]) -> str:
         shown["q"] = f"{facts['q']} (not stored; inferred from the entries, and --field overrides)"
     shown["polynomial"] = f"{facts['polynomial']} ({_terms(facts['polynomial'])})"
     shown["girth"] = facts["girth"] or "infinite"
-    if not facts["punctured"]:
-        del shown["punctured"]
+    for unsent in ("punctured", "shortened"):
+        if not facts[unsent]:
+            del shown[unsent]
     width = max(map(len, shown))
     return "\n".join(f"{name:<{width}}  {_text(value)}" for name, value in shown.items())
 
@@ -111,7 +116,6 @@ def _terms(polynomial: int) -> str:
 def _ranges(columns: list[int]) -> str:
     if not columns:
         return "none"
-    runs = np.split(np.array(columns), np.flatnonzero(np.diff(columns) > 1) + 1)
-    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:_SHOWN_RANGES]]
+    runs = run_texts(columns)
     rest = ", ... (--json lists all)" if len(runs) > _SHOWN_RANGES else ""
-    return f"{len(columns)} columns: {', '.join(texts)}{rest}"
+    return f"{len(columns)} columns: {', '.join(runs[:_SHOWN_RANGES])}{rest}"

@@ -14,7 +14,7 @@ _BLOCK_FRAMES = 1000
 
 def information_positions(code: Code) -> Array:
     """The k columns, in rising order, at which a codeword holds its message."""
-    return code.elimination.information.copy()
+    return code.free_columns[code.reduced.elimination.information] if code.k else np.zeros(0, int)
 
 
 def encode(code: Code, messages: ArrayLike) -> Array:
@@ -24,11 +24,13 @@ def encode(code: Code, messages: ArrayLike) -> Array:
         raise InputError(f"messages must have shape (frames, {code.k}), not {given.shape}")
     leading = given.shape[:-1]
     symbols = checked_symbols(given.reshape(int(np.prod(leading)), code.k), code.field.q)
-    words = np.empty((len(symbols), code.n), dtype=np.uint8)
+    if not code.k:
+        return np.zeros((*leading, code.n), dtype=np.uint8)
+    words = np.empty((len(symbols), code.reduced.n), dtype=np.uint8)
     for start in range(0, len(symbols), _BLOCK_FRAMES):
         block = slice(start, start + _BLOCK_FRAMES)
-        words[block] = _encode_columns(code, symbols[block].T.copy()).T
-    return words.reshape(*leading, code.n)
+        words[block] = _encode_columns(code.reduced, symbols[block].T.copy()).T
+    return code.with_zeros(words).reshape(*leading, code.n)
 
 
 def checked_symbols(messages: Array, q: int, first_frame: int = 0) -> Array:

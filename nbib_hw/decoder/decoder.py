@@ -1,17 +1,18 @@
 """A designed decoder, and what it makes of a batch of frames."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nbib_hw.channel.link import samples_by_symbol
 from nbib_hw.channel.noise import require_level
 from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.schedule import Schedule
-from nbib_hw.decoder.tables import Tables
+from nbib_hw.decoder.tables import NodeShape, Tables
 from nbib_hw.errors import InputError, require_range
 from nbib_hw.hints import Array
 
@@ -35,21 +36,29 @@ class Decoder:
             raise InputError(
                 f"{self.tables.kind} tables do not work with a {self.schedule.name} schedule"
             )
+        shape = self.tables.shape
+        if shape.sample_bits != self.sampling.bits:
+            raise InputError(
+                f"the tables read samples of {shape.sample_bits} bits, "
+                f"and the sampling gives {self.sampling.bits}"
+            )
+        if shape != NodeShape.for_code(self.schedule.graph, self.sampling.bits):
+            raise InputError("the tables are for another field, or for other degrees")
 
     @property
     def code(self) -> Code:
         return self.schedule.code
 
     def symbol_samples(self, samples: Array) -> Array:
-        """Integer samples of shape (frames, n·m) as int8 (frames, n, m), clamped as at the port."""
-        n, bits = self.code.n, self.code.field.bits
-        if samples.dtype.kind != "i" or samples.shape[1:] != (n * bits,):
+        """Frames of integers as int8 (frames, symbols to decode, m), clamped as at the port."""
+        width = self.code.frame_samples
+        if samples.dtype.kind != "i" or samples.shape[1:] != (width,):
             raise InputError(
-                f"samples must be signed integers of shape (frames, {n * bits}), "
+                f"samples must be signed integers of shape (frames, {width}), "
                 f"not {samples.dtype} of shape {samples.shape}"
             )
         clamped = samples.clip(self.sampling.lowest, self.sampling.highest)
-        return clamped.astype(np.int8, copy=False).reshape(len(samples), n, bits)
+        return samples_by_symbol(self.code, clamped.astype(np.int8, copy=False))
 
     def frame_settings(
         self, frames: int, iterations: ArrayLike | None, early_stop: ArrayLike
@@ -80,6 +89,10 @@ class Decoded:
         return cls(
             np.zeros((frames, n), np.uint8), np.zeros(frames, bool), np.zeros(frames, np.int32)
         )
+
+    def with_zeros(self, code: Code) -> Self:
+        """The results for `code`, from those for `code.reduced`."""
+        return replace(self, symbols=code.with_zeros(self.symbols))
 
     @classmethod
     def joined(cls, batches: Sequence[Self]) -> Self:

@@ -22,10 +22,13 @@ from nbib_hw.errors import InputError, blaming
 from nbib_hw.files.output import replacing
 from nbib_hw.hints import AnyPath, Array
 
-FORMAT_VERSION = 1
+# Version 2 adds the link. A file has the lowest version that holds it, so that a release which
+# would ignore the link refuses the file.
+FORMAT_VERSION = 2
 MAX_BYTES = 4 << 30
 
 _TABLE_PREFIX = "table_"
+_UNSENT = ("punctured", "shortened")
 _ARCHIVE_FAULTS = (
     zipfile.BadZipFile,
     zlib.error,
@@ -103,12 +106,17 @@ def _to_arrays(decoder: Decoder) -> dict[str, Array]:
         "iterations": int(decoder.iterations),
         "design_ebn0_db": float(decoder.design_ebn0_db),
     }
+    link = {}
+    if code.has_link:
+        settings["bit_order"] = code.bit_order
+        link = {name: np.array(getattr(code, name), dtype=np.int32) for name in _UNSENT}
     return {
-        "format_version": np.array(FORMAT_VERSION, dtype=np.int32),
+        "format_version": np.array(2 if link else 1, dtype=np.int32),
         "settings": np.array(json.dumps(settings)),
         "rows": code.rows,
         "columns": code.columns,
         "values": code.values,
+        **link,
         "schedule": decoder.schedule.edges.astype(np.int32),
         **{_TABLE_PREFIX + name: array for name, array in decoder.tables.to_arrays().items()},
     }
@@ -153,10 +161,14 @@ def _from_arrays(arrays: dict[str, Array]) -> Decoder:
     columns = checked_array(arrays, "columns", rows.shape, n)
     values = checked_array(arrays, "values", rows.shape, field.q, lowest=1)
     code = Code(field, n, m, rows, columns, values)
-    edges = checked_array(arrays, "schedule", (m, None), len(rows), lowest=EMPTY)
+    if arrays["format_version"] >= 2:
+        unsent = {name: checked_array(arrays, name, (None,), n) for name in _UNSENT}
+        code = code.with_link(bit_order=setting("bit_order", str), **unsent)
+    graph = code.reduced
+    edges = checked_array(arrays, "schedule", (graph.m, None), len(graph.rows), lowest=EMPTY)
     sampling = Sampling(setting("sample_bits", int), setting("sample_step", float))
     tables = kind_named(setting("tables", str)).tables.from_arrays(
-        NodeShape.for_code(code, sampling.bits),
+        NodeShape.for_code(graph, sampling.bits),
         {
             name.removeprefix(_TABLE_PREFIX): array
             for name, array in arrays.items()

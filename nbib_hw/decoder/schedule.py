@@ -19,6 +19,7 @@ class Schedule:
 
     Lookups do not commute exactly, so the order of the slots is as much a part of the decoder as
     the order of the rows. A *place* is a slot's index in the flattened array, t·width + s.
+    Edges and symbols are those of `code.reduced`, since shortened symbols need no visit.
     With `flooding`, variable nodes read the previous iteration's messages, and else the newest.
     """
 
@@ -27,7 +28,7 @@ class Schedule:
     flooding: bool
 
     def __post_init__(self) -> None:
-        code = self.code
+        code = self.graph
         if self.edges.shape != (code.m, row_width(code)):
             raise InputError("the schedule does not have the shape of the matrix")
         if not np.array_equal(np.sort(self.edges[self.filled]), np.arange(len(code.rows))):
@@ -37,6 +38,10 @@ class Schedule:
             self.filled.sum(axis=1) != code.row_degrees[row]
         ).any():
             raise InputError("the schedule mixes the rows of the matrix")
+
+    @property
+    def graph(self) -> Code:
+        return self.code.reduced
 
     @property
     def name(self) -> str:
@@ -49,20 +54,20 @@ class Schedule:
     @cached_property
     def columns(self) -> Array:
         """The symbol in each slot, or `EMPTY`."""
-        return self._per_slot(self.code.columns, EMPTY)
+        return self._per_slot(self.graph.columns, EMPTY)
 
     @cached_property
     def weights(self) -> Array:
         """The entry of H in each slot, or 0."""
-        return self._per_slot(self.code.values, 0)
+        return self._per_slot(self.graph.values, 0)
 
     @cached_property
     def visits(self) -> Array:
         """For each symbol, its places in the order visited, padded with `EMPTY`."""
         places = np.flatnonzero(self.filled)
         places = places[np.argsort(self.columns.ravel()[places], kind="stable")]
-        visits = np.full((self.code.n, column_width(self.code)), EMPTY, dtype=np.int32)
-        visits[np.arange(visits.shape[1]) < self.code.column_degrees[:, None]] = places
+        visits = np.full((self.graph.n, column_width(self.graph)), EMPTY, dtype=np.int32)
+        visits[np.arange(visits.shape[1]) < self.graph.column_degrees[:, None]] = places
         return visits
 
     @cached_property
@@ -76,7 +81,7 @@ class Schedule:
     @cached_property
     def degrees(self) -> Array:
         """The degree of the symbol in each slot, and 1 in an empty one."""
-        return np.where(self.filled, self.code.column_degrees[self.columns], 1)
+        return np.where(self.filled, self.graph.column_degrees[self.columns], 1)
 
     @cached_property
     def others(self) -> Array:
@@ -85,7 +90,7 @@ class Schedule:
         A symbol of low degree starts with `EMPTY` entries. So that these can be used as indices,
         keep an erasure after the last place.
         """
-        ages = np.arange(column_width(self.code) - 1, 0, -1)
+        ages = np.arange(column_width(self.graph) - 1, 0, -1)
         degrees = self.degrees[..., None]
         places = self.visits[
             self.columns[..., None], (self.visit_numbers[..., None] - ages) % degrees

@@ -1,5 +1,7 @@
 """From a code to a decoder, with any kind of tables."""
 
+from collections.abc import Iterable
+
 from nbib_hw.channel.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
@@ -31,13 +33,18 @@ def design_decoder(
     iterations: int = 40,
     sample_bits: int = 5,
     seed: int = 0,
+    bit_order: str | None = None,
+    punctured: str | Iterable[int] = (),
+    shortened: str | Iterable[int] = (),
     **sizes: int,
 ) -> Decoder:
     """Design a decoder with `tables` of the kind "folded", "element" or "paper".
 
     `sizes` are that kind's own options, such as `classes` or `element_bits`. Without `ebn0_db`
     the design point follows from the decoding threshold. Equal arguments give equal decoders.
+    The link's options add to the code's own, as in `Code.with_link`.
     """
+    code = code.with_link(bit_order=bit_order, punctured=punctured, shortened=shortened)
     kind = tables or default_kind(code.field.q)
     schedules = kind_named(kind).tables.schedules
     schedule = schedule or schedules[0]
@@ -62,7 +69,6 @@ def design_decoder(
 
 
 def _require_decodable(code: Code) -> None:
-    code.require_unpunctured()
     require_range("the largest row degree", int(code.row_degrees.max()), 2, MAX_ROW_DEGREE)
     require_range("the largest column degree", int(code.column_degrees.max()), 1, MAX_COLUMN_DEGREE)
-    code.require_information()
+    code.require_decodable()

@@ -32,7 +32,10 @@ class Ensemble:
             )
 
         return cls(
-            code.field, shares(code.column_degrees), shares(code.row_degrees), code.k / code.n
+            code.field,
+            shares(code.reduced.column_degrees),
+            shares(code.reduced.row_degrees),
+            code.rate,
         )
 
     @classmethod

@@ -10,14 +10,15 @@ from nbib_hw.design.row_order import spread_rows
 from nbib_hw.hints import Array
 
 
-def plan_schedule(code: Code, flooding: bool = False, seed: int = 0) -> Schedule:
+def plan_schedule(whole: Code, flooding: bool = False, seed: int = 0) -> Schedule:
+    code = whole.reduced
     pattern = sparse.csr_array((np.ones(len(code.rows), np.int32), (code.rows, code.columns)))
     position = spread_rows(sparse.csr_array(pattern @ pattern.T), seed)
     times = position[code.rows]
     edges = np.full((code.m, row_width(code)), EMPTY, dtype=np.int32)
     slots = _colour_links(_previous_visits(code, times), times, *edges.shape)
     edges[times, slots] = np.arange(len(times))
-    return Schedule(code, edges, flooding)
+    return Schedule(whole, edges, flooding)
 
 
 def _previous_visits(code: Code, times: Array) -> Array:

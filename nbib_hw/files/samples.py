@@ -25,7 +25,7 @@ def read_samples(path: AnyPath, code: Code, batch_frames: int | None = None) -> 
 
     By default a batch has about two million samples.
     """
-    width = code.n * code.field.bits
+    width = code.frame_samples
     frames = batch_frames or max(1, BATCH_VALUES // width)
     with opened(path) as (file, head):
         if head.startswith(npy.MAGIC):
@@ -42,7 +42,7 @@ def read_samples(path: AnyPath, code: Code, batch_frames: int | None = None) -> 
 
 def checked_samples(array: ArrayLike, code: Code) -> Array:
     """The samples as finite floats of shape (frames, n·m)."""
-    samples, width = as_numbers(array, "samples"), code.n * code.field.bits
+    samples, width = as_numbers(array, "samples"), code.frame_samples
     return _finite(samples.reshape(frame_count(samples.shape, "samples", width), width), 0)
 
 

@@ -43,7 +43,7 @@ def test_a_loaded_decoder_decodes_alike_and_saves_to_the_same_bytes(saved, tmp_p
 @pytest.mark.parametrize(
     "changes, cause",
     [
-        ({"format_version": lambda v: v + 1}, "version 2 is newer"),
+        ({"format_version": lambda v: v + 2}, "version 3 is newer"),
         ({"format_version": lambda v: None}, "not a decoder file"),
         ({"schedule": lambda s: None}, "'schedule' is missing"),
         ({"schedule": np.zeros_like}, "every edge once"),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nbib_hw.channel.link import samples_by_symbol
 from nbib_hw.channel.noise import noise_deviation
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoded, Decoder
@@ -49,8 +50,7 @@ class Baseline:
         require_range("the log-max scale", self.scale, 0.01, 1)
         if self.scale != 1 and self.algorithm != "log-max":
             raise InputError("only log-max has a scale")
-        self.code.require_unpunctured()
-        self.code.require_information()
+        self.code.require_decodable()
         size = 8 * LANES * self.code.field.q * (self.code.n + len(self.code.rows))
         if size > _MAX_BYTES:
             raise InputError(f"{self.algorithm} would need {size >> 30} GiB for its messages")
@@ -66,9 +66,9 @@ class Baseline:
         return index_reader(self.channel_of, deviation)
 
     def decode(self, samples: Array, read: Reader) -> Decoded:
-        """Decode float samples (frames, n·m), given the `reader` for their noise level."""
-        code = self.code
-        samples = samples.reshape(len(samples), code.n, code.field.bits)
+        """Decode frames of float samples, given the `reader` for their noise level."""
+        code = self.code.reduced
+        samples = samples_by_symbol(self.code, samples)
         logarithmic, flooding = self.algorithm == "log-max", self.schedule == "flooding"
         dtype, least_answer, least_belief = precision_for(code.field.q)
         graph = passing.Graph.of(code)
@@ -80,7 +80,8 @@ class Baseline:
         batch = max(1, _BATCH_LIKELIHOODS // (code.n * code.field.q))
         for first in range(0, len(samples), batch):
             likelihoods = read(samples[first : first + batch])
+            likelihoods[:, list(code.punctured)] = 0
             if not logarithmic:
                 likelihoods = np.exp(np.maximum(likelihoods, np.log(dtype(least_belief))))
             passing.advance(graph, rule, state, likelihoods, first, arrays)
-        return result
+        return result.with_zeros(self.code)

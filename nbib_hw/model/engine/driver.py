@@ -26,7 +26,7 @@ class Engine:
         self, samples: Array, iterations: ArrayLike | None = None, early_stop: ArrayLike = True
     ) -> Decoded:
         """As `golden.decode`."""
-        decoder, kernel, code = self._decoder, self._kernel, self._decoder.code
+        decoder, kernel, code = self._decoder, self._kernel, self._decoder.schedule.graph
         limits, stops = decoder.frame_settings(len(samples), iterations, early_stop)
         samples = decoder.symbol_samples(samples)
         result = Decoded.blank(len(samples), code.n)
@@ -55,7 +55,7 @@ class Engine:
             result.ok[frame[ended]] = wait[ended] == 0
             result.iterations[frame[ended]] = iteration[ended]
             frame[ended] = _IDLE
-        return result
+        return result.with_zeros(decoder.code)
 
 
 def _reach(schedule: Schedule) -> Array:

@@ -42,7 +42,7 @@ class Kernel:
             np.array([(step.left, step.right) for step in graph.steps]),
             np.array(graph.outputs),
         )
-        self._channel = vectors(decoder.code.n, field.bits + 1)
+        self._channel = vectors(schedule.graph.n, field.bits + 1)
         self._said = vectors(schedule.edges.size, field.q)
         self._heard = vectors(schedule.edges.size, field.q) if schedule.flooding else self._said
         self._fresh = vectors(1)

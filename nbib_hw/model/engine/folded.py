@@ -59,7 +59,7 @@ class Kernel:
             np.array([(step.left, step.right, order.index(step.spans)) for step in tree.steps]),
             np.array(tree.outputs),
         )
-        self._channel = vectors(decoder.code.n, dtype=np.uint16)
+        self._channel = vectors(schedule.graph.n, dtype=np.uint16)
         # `EMPTY` indexes the last row, which stays erased.
         self._from_checks = vectors(schedule.edges.size + 1, dtype=np.uint16)
         self._scratch = (

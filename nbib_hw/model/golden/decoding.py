@@ -25,8 +25,8 @@ def decode(
     iterations: ArrayLike | None = None,
     early_stop: ArrayLike = True,
 ) -> Decoded:
-    """Decode integer samples of shape (frames, n·m). The settings may differ by frame."""
-    code = decoder.code
+    """Decode integer samples, one for each bit that is sent. The settings may differ by frame."""
+    code = decoder.schedule.graph
     limits, stops = decoder.frame_settings(len(samples), iterations, early_stop)
     result = Decoded.blank(len(samples), code.n)
     messages = _Messages(decoder, samples)
@@ -43,7 +43,7 @@ def decode(
         frames = frames[~ended]
         messages.keep(~ended)
         rule.keep(~ended)
-    return result
+    return result.with_zeros(decoder.code)
 
 
 class _Messages:
@@ -91,8 +91,8 @@ class _StopRule:
 
     def __init__(self, schedule: Schedule, frames: int) -> None:
         self.schedule = schedule
-        self.word = np.zeros((frames, schedule.code.n), dtype=np.uint8)
-        self.verified = np.zeros((frames, schedule.code.m), dtype=bool)
+        self.word = np.zeros((frames, schedule.graph.n), dtype=np.uint8)
+        self.verified = np.zeros((frames, schedule.graph.m), dtype=bool)
         visits = schedule.visits
         self.rows_of = np.where(visits == EMPTY, visits[:, :1], visits) // schedule.edges.shape[1]
 

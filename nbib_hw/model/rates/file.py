@@ -140,7 +140,8 @@ def _point(row: Mapping[str, str]) -> Point:
         )
     point = Point(**{f.name: cell(row, f.name, f.type) for f in dataclasses.fields(Point)})
     if not (
-        point.undetected_errors <= point.frame_errors <= min(point.frames, point.bit_errors)
+        point.undetected_errors <= point.frame_errors <= point.frames
+        and (point.frame_errors <= point.bit_errors or "-punctured" in point.code)
         and point.bit_errors <= point.frame_errors * point.frame_bits
         and point.frames * point.frame_bits > 0
     ):

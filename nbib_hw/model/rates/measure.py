@@ -150,11 +150,14 @@ class _Run:
 
                 outcome = tasks.popleft().result()
                 missing = self.frame_errors - point.frame_errors
-                kept = slice(np.searchsorted(np.cumsum(outcome.bit_errors > 0), missing) + 1)
+                kept = slice(np.searchsorted(np.cumsum(outcome.wrong), missing) + 1)
                 if failures is not None:
                     failures.add(outcome.failed[:missing])
                 point = point.with_frames(
-                    outcome.bit_errors[kept], outcome.ok[kept], outcome.iterations[kept]
+                    outcome.bit_errors[kept],
+                    outcome.ok[kept],
+                    outcome.iterations[kept],
+                    outcome.wrong[kept],
                 )
                 yield point
                 speed = len(outcome.ok) / max(outcome.seconds, 1e-6)

@@ -1,5 +1,6 @@
 """The counts of one decoder at one noise level, and what may be concluded from them."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -13,7 +14,7 @@ _TAIL = 0.025  # on each side of a 95% interval
 
 @dataclass(frozen=True)
 class Point:
-    """Bit errors are counted over all `frame_bits` coded bits of a frame.
+    """Bit errors are counted over the `frame_bits` coded bits that are sent for a frame.
 
     `code` and `settings` tell whose counts these are. A frame error is undetected if the decoder
     reported a codeword. `squared_bit_errors` sums the square of each frame's bit errors, and is 0
@@ -33,9 +34,14 @@ class Point:
     undetected_errors: int = 0
     total_iterations: int = 0
 
-    def with_frames(self, bit_errors: Array, ok: Array, iterations: Array) -> Self:
-        """This point with further frames counted, from one entry for each."""
-        failed = bit_errors > 0
+    def with_frames(
+        self, bit_errors: Array, ok: Array, iterations: Array, wrong: Array | None = None
+    ) -> Self:
+        """This point with further frames counted, from one entry for each.
+
+        `wrong` is needed where a frame may be wrong in its punctured symbols alone.
+        """
+        failed = bit_errors > 0 if wrong is None else wrong
         return replace(
             self,
             frames=self.frames + len(failed),
@@ -86,8 +92,15 @@ class Point:
 
 
 def code_label(code: Code) -> str:
-    """The text for `Point.code`: the field, its polynomial and the matrix's digest."""
-    return f"gf{code.field.q}-{code.field.polynomial}-{code.digest}"
+    """The text for `Point.code`: the field, its polynomial, the matrix's digest and any link."""
+    label = f"gf{code.field.q}-{code.field.polynomial}-{code.digest}"
+    if code.bit_order != "lsb":
+        label += f"-{code.bit_order}"
+    for name, columns in (("punctured", code.punctured), ("shortened", code.shortened)):
+        if columns:
+            digest = hashlib.sha256(repr(columns).encode()).hexdigest()[:8]
+            label += f"-{name}{len(columns)}-{digest}"
+    return label
 
 
 def _clopper_pearson(events: float, trials: float) -> tuple[float, float]:

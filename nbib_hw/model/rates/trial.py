@@ -27,8 +27,9 @@ _this_thread = threading.local()
 
 
 class Outcome(NamedTuple):
-    """One entry for each frame, but `failed`: the samples of the frames with bit errors."""
+    """One entry for each frame, but `failed`: the samples of the frames that are `wrong`."""
 
+    wrong: Array
     bit_errors: Array
     ok: Array
     iterations: Array
@@ -68,10 +69,12 @@ class Trial:
         blocks = [(words, quantize(samples)) for words, samples in self.frames(start, stop)]
         codewords, inputs = map(np.concatenate, zip(*blocks, strict=True))
         decoded = decode(inputs)
-        bit_errors = np.bitwise_count(decoded.symbols ^ codewords).sum(axis=1, dtype=np.int32)
-        failed = self._samples_of(start + np.flatnonzero(bit_errors)) if keep_failed else []
+        errors = decoded.symbols ^ codewords
+        wrong, sent = errors.any(axis=1), errors.take(self.decoder.code.sent_columns, axis=1)
+        bit_errors = np.bitwise_count(sent).sum(axis=1, dtype=np.int32)
+        failed = self._samples_of(start + np.flatnonzero(wrong)) if keep_failed else []
         seconds = time.perf_counter() - began
-        return Outcome(bit_errors, decoded.ok, decoded.iterations, failed, seconds)
+        return Outcome(wrong, bit_errors, decoded.ok, decoded.iterations, failed, seconds)
 
     def _receiver(self) -> tuple[Callable[[Array], Array], Callable[[Array], Decoded]]:
         decoder = self.decoder
@@ -93,7 +96,7 @@ class Trial:
 def trials_of(decoder: AnyDecoder, levels_db: list[float], seed: int) -> list[Trial]:
     code = decoder.code
     name, settings = _name_and_settings(decoder)
-    blank = Point(name, 0.0, code_label(code), settings, seed, code.n * code.field.bits)
+    blank = Point(name, 0.0, code_label(code), settings, seed, code.frame_samples)
     return [Trial(decoder, replace(blank, ebn0_db=level)) for level in levels_db]
 
 

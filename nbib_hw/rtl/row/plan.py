@@ -43,7 +43,7 @@ class ControlRom:
 class Plan:
     def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
-        self.n = schedule.code.n
+        self.n = schedule.graph.n
         self.rows, self.slots = schedule.edges.shape
         self.place = StructLayout(
             {"row": address_bits(self.rows), "slot": address_bits(self.slots)}
@@ -135,7 +135,7 @@ class Plan:
             ]
             return Pattern(degree, (None,) * (inputs - len(ages)) + tuple(ages))
 
-        degrees = np.unique(schedule.code.column_degrees).tolist()
+        degrees = np.unique(schedule.graph.column_degrees).tolist()
         return {(d, visit): pattern(d, visit) for d in degrees for visit in range(d)}
 
     def _places(self, name: str, places: Array) -> ControlRom:

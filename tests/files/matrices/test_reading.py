@@ -75,8 +75,7 @@ def test_lists_do_not_depend_on_line_breaks(name, separator, tmp_path):
 def test_punctured_blocks_are_kept():
     code = read_code(FILES / "punctured.qc")
     assert code.punctured == (9, 10, 11)
-    with pytest.raises(InputError, match="3 of its 12 columns are punctured"):
-        code.require_unpunctured()
+    assert code.frame_samples == 9
 
 
 @pytest.mark.parametrize("saver", SAVERS)
