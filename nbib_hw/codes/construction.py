@@ -10,13 +10,13 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
-from numba import njit
 
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
 from nbib_hw.codes.limits import require_size
 from nbib_hw.errors import InputError, require_range, require_seed
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 from nbib_hw.progress import progress
 
 _MAX_DV = 32
@@ -80,7 +80,7 @@ def _draws(seed: int, purpose: str, count: int) -> Array:
     return np.frombuffer(stream, dtype="<u4").astype(np.int64)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _search(
     rows_of: Array,
     columns_of: Array,
@@ -116,7 +116,7 @@ def _search(
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _grow(rows_of: Array, columns_of: Array, reach: int, draws: Array) -> None:
     """Give each edge in turn to the farthest of the rows that have the fewest edges so far."""
     m, dv = len(columns_of), rows_of.shape[1]
@@ -138,7 +138,7 @@ def _grow(rows_of: Array, columns_of: Array, reach: int, draws: Array) -> None:
             distance[found[index]] = _FAR
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _break_cycles(rows_of: Array, columns_of: Array, depth: int, draws: Array) -> bool:
     """Swap edges until no cycle is as short as 2·depth + 2, and return whether that succeeded."""
     distance, found = np.full(len(columns_of), _FAR), np.arange(len(columns_of))
@@ -159,7 +159,7 @@ def _break_cycles(rows_of: Array, columns_of: Array, depth: int, draws: Array) -
     return True
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _on_short_cycle(
     rows_of: Array, columns_of: Array, edge: int, depth: int, distance: Array, found: Array
 ) -> bool:
@@ -173,7 +173,7 @@ def _on_short_cycle(
     return reached
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _swap_rows(rows_of: Array, columns_of: Array, a: int, b: int) -> None:
     rows, dv = rows_of.reshape(-1), rows_of.shape[1]
     for row, old, new in ((rows[a], a // dv, b // dv), (rows[b], b // dv, a // dv)):

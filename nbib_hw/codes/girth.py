@@ -1,11 +1,11 @@
 """The length of the shortest cycle in a code's Tanner graph."""
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from nbib_hw.codes.code import Code
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 from nbib_hw.progress import progress
 
 _NO_CYCLE = 1 << 30
@@ -20,7 +20,7 @@ def girth(code: Code) -> int | None:
     return None if length == _NO_CYCLE else length
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _shortest_cycle(starts: Array, neighbours: Array) -> int:
     """Search from each node in turn, then remove it and every node that is left on no cycle."""
     nodes = len(starts) - 1

@@ -4,9 +4,9 @@ A vector is uint64 of shape (m, words); its element in lane i is bit i % 64 of w
 """
 
 import numpy as np
-from numba import njit
 
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 
 
 def zero_vectors(count: int, bits: int, lanes: int) -> Array:
@@ -31,7 +31,7 @@ def unpack(vectors: Array, lanes: int) -> Array:
     return elements
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def accumulate(
     vectors: Array, targets: Array, sources: Array, factors: Array, products: Array
 ) -> None:

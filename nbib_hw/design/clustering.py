@@ -7,10 +7,10 @@ images: the label k·G + g stands for the posterior that gives `maps[g, x]` the 
 """
 
 import numpy as np
-from numba import njit
 from scipy.special import entr
 
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 
 # Keeps logarithms finite, and products of two small numbers clear of float32's denormals.
 _TINY = 1e-18
@@ -134,7 +134,7 @@ def _blocks(cells: Array) -> Array:
     return padded.reshape(-1, _BLOCK, padded.shape[1]).transpose(0, 2, 1).copy()
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _nearest(blocks: Array, costs: Array) -> tuple[Array, Array]:
     """Each cell's label of least cross-entropy, and that cross-entropy."""
     count, q, size = blocks.shape

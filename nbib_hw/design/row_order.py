@@ -5,10 +5,10 @@ falls short, the hardware waits.
 """
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 
 # Longer than the pipelines of the default decoders.
 WANTED_DISTANCE = 48
@@ -25,7 +25,7 @@ def spread_rows(overlaps: sparse.csr_array, seed: int) -> Array:
     return _anneal(starts, neighbours, distance, moves, np.random.default_rng(seed))
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _crowding(row: int, position: Array, starts: Array, neighbours: Array, distance: int) -> int:
     total = 0
     for other in neighbours[starts[row] : starts[row + 1]]:
@@ -35,7 +35,7 @@ def _crowding(row: int, position: Array, starts: Array, neighbours: Array, dista
     return total
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _anneal(
     starts: Array, neighbours: Array, distance: int, moves: int, rng: np.random.Generator
 ) -> Array:

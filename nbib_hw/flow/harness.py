@@ -11,11 +11,12 @@ from typing import IO
 import numpy as np
 
 from nbib_hw.errors import InputError, ToolError, require_range
+from nbib_hw.files.cache import cache_folder
 from nbib_hw.files.output import replacing
 from nbib_hw.flow.manifest import Manifest, read_manifest, require_files
 from nbib_hw.flow.packets import Frame, Packet, from_hex, to_hex
 from nbib_hw.flow.simulators import icarus, verilator
-from nbib_hw.flow.simulators.builds import cache_folder, first_error, harness_file
+from nbib_hw.flow.simulators.builds import first_error, harness_file
 from nbib_hw.hints import AnyPath
 from nbib_hw.progress import progress
 

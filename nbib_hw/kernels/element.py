@@ -14,15 +14,11 @@ with one vector in each row:
 from typing import NamedTuple, Self
 
 import numpy as np
-from numba import njit
 
 from nbib_hw.decoder.element import ElementTables
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import inlined
 from nbib_hw.kernels.vector import Vector, load, minimum, splat, store, where
-
-# Nothing here allocates, and counting references to the operands would take longer than the work.
-compiled = njit(cache=True, nogil=True, _nrt=False)
-_inlined = njit(forceinline=True, _nrt=False)
 
 
 class Staircases(NamedTuple):
@@ -48,12 +44,12 @@ class Staircases(NamedTuple):
         )
 
 
-@_inlined
+@inlined
 def hard_decision(channel: Array) -> Vector:
     return load(channel, len(channel) - 1)
 
 
-@_inlined
+@inlined
 def start_total(channel: Array, total: Array) -> None:
     store(total, 0, 0)
     for bit in range(len(channel) - 1):
@@ -61,13 +57,13 @@ def start_total(channel: Array, total: Array) -> None:
             store(total, x + (1 << bit), load(total, x) + load(channel, bit))
 
 
-@_inlined
+@inlined
 def accumulate(costs: Array, total: Array) -> None:
     for x in range(len(total)):
         store(total, x, load(total, x) + load(costs, x))
 
 
-@_inlined
+@inlined
 def subtract_least(total: Array, excess: Array) -> Vector:
     """The index of a 16-bit total's first minimum. `excess` gets the costs relative to it."""
     lowest, least = load(total, 0), splat(0)
@@ -81,7 +77,7 @@ def subtract_least(total: Array, excess: Array) -> Vector:
     return least
 
 
-@_inlined
+@inlined
 def grade(excess: Array, best: Vector, times: Array, stairs: Staircases, message: Array) -> None:
     """The message about weight · symbol, from the costs that `subtract_least` has left."""
     for x in range(1, len(excess)):
@@ -90,14 +86,14 @@ def grade(excess: Array, best: Vector, times: Array, stairs: Staircases, message
     store(message, len(excess), _multiply(best, times))
 
 
-@_inlined
+@inlined
 def set_certain_zero(stairs: Staircases, message: Array) -> None:
     for x in range(len(message) - 1):
         store(message, x, stairs.level_of_cost[-1, 1])
     store(message, len(message) - 1, 0)
 
 
-@_inlined
+@inlined
 def add(a: Array, b: Array, stairs: Staircases, message: Array) -> None:
     """The message about the sum of two symbols."""
     q = len(a) - 1
@@ -112,7 +108,7 @@ def add(a: Array, b: Array, stairs: Staircases, message: Array) -> None:
     store(message, q, load(a, q) ^ load(b, q))
 
 
-@_inlined
+@inlined
 def read_costs(
     message: Array, times: Array, hard: Vector, stairs: Staircases, costs: Array
 ) -> None:
@@ -124,7 +120,7 @@ def read_costs(
     _translate(costs, _multiply(load(message, q), times) ^ hard)
 
 
-@_inlined
+@inlined
 def decide(to_check: Array, from_check: Array, times: Array, stairs: Staircases) -> Vector:
     """weight · the symbol that is chosen from the two messages on an edge."""
     q = len(to_check) - 1
@@ -137,7 +133,7 @@ def decide(to_check: Array, from_check: Array, times: Array, stairs: Staircases)
     return _multiply(where(overruled, load(from_check, q), load(to_check, q)), times)
 
 
-@_inlined
+@inlined
 def _climb(staircase: Array, value: Vector) -> Vector:
     result = splat(staircase[0, 1])
     for step in range(1, len(staircase)):
@@ -145,7 +141,7 @@ def _climb(staircase: Array, value: Vector) -> Vector:
     return result
 
 
-@_inlined
+@inlined
 def _multiply(symbol: Vector, times: Array) -> Vector:
     product, bit = splat(0), 1
     while bit < len(times):
@@ -154,7 +150,7 @@ def _multiply(symbol: Vector, times: Array) -> Vector:
     return product
 
 
-@_inlined
+@inlined
 def _translate(rows: Array, offset: Vector) -> None:
     """Move row x to x ⊕ offset in each lane, one bit of the offset at a time."""
     bit = 1

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from nbib_hw.errors import InputError, ToolError
+from nbib_hw.files.cache import CACHE_VARIABLE
 from nbib_hw.flow.harness import PortError, run_packets
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.packets import Packet, expected_frames
-from nbib_hw.flow.simulators.builds import CACHE_VARIABLE, cached_build
+from nbib_hw.flow.simulators.builds import cached_build
 from tests.flow_support import (
     SEVERAL_CORES,
     copy_of_tiny_folder,

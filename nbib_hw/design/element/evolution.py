@@ -14,7 +14,8 @@ from nbib_hw.design.ensemble import Ensemble, sample_likelihoods
 from nbib_hw.design.request import Design
 from nbib_hw.hints import Array
 from nbib_hw.kernels import element as nodes
-from nbib_hw.kernels.element import Staircases, compiled
+from nbib_hw.kernels.compiling import compiled_in_place
+from nbib_hw.kernels.element import Staircases
 from nbib_hw.kernels.vector import LANES, load, rotate, store, vectors, where
 
 # Nodes with a grade for every cost, which lose nothing to rounding.
@@ -122,14 +123,14 @@ def _channel_values(
     return channel
 
 
-@compiled
+@compiled_in_place
 def _mix(messages: Array, order: Array, turns: Array, mixed: Array) -> None:
     for block in range(len(mixed)):
         for x in range(mixed.shape[1]):
             store(mixed[block], x, rotate(load(messages[order[block]], x), turns[block]))
 
 
-@compiled
+@compiled_in_place
 def _variable_nodes(
     stairs: Staircases,
     channel: Array,
@@ -152,25 +153,25 @@ def _variable_nodes(
         store(best, block, hard ^ nodes.subtract_least(total, excess[block]))
 
 
-@compiled
+@compiled_in_place
 def _grade(stairs: Staircases, excess: Array, best: Array, times: Array, messages: Array) -> None:
     for block in range(len(messages)):
         nodes.grade(excess[block], load(best, block), times[block], stairs, messages[block])
 
 
-@compiled
+@compiled_in_place
 def _certain_zeros(stairs: Staircases, messages: Array) -> None:
     for block in range(len(messages)):
         nodes.set_certain_zero(stairs, messages[block])
 
 
-@compiled
+@compiled_in_place
 def _sums(stairs: Staircases, left: Array, right: Array, sums: Array) -> None:
     for block in range(len(sums)):
         nodes.add(left[block], right[block], stairs, sums[block])
 
 
-@compiled
+@compiled_in_place
 def _decisions(
     stairs: Staircases, to_checks: Array, answers: Array, times: Array, decisions: Array
 ) -> None:
@@ -178,7 +179,7 @@ def _decisions(
         store(decisions, block, nodes.decide(to_checks[block], answers[block], times, stairs))
 
 
-@compiled
+@compiled_in_place
 def _count(messages: Array, counts: Array) -> None:
     for message in messages:
         for lane in range(LANES):

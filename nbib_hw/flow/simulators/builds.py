@@ -5,33 +5,14 @@ import os
 import shutil
 import subprocess
 import tempfile
-import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 
 from filelock import FileLock
 
 from nbib_hw.errors import ToolError
-
-CACHE_VARIABLE = "NBIB_CACHE_DIR"
-
-_KEY_DIGITS = 32
-_KEEP_SECONDS = 30 * 24 * 3600
-
-
-def cache_folder() -> Path:
-    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    folder = Path(os.environ.get(CACHE_VARIABLE) or Path(caches, "nbib-hw"), "builds").absolute()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise ToolError(
-            f"{folder}: {error.strerror}; set {CACHE_VARIABLE} to a folder for simulator builds"
-        ) from None
-    return folder
+from nbib_hw.files.cache import cache_entry
 
 
 def cached_build(
@@ -43,14 +24,9 @@ def cached_build(
     else that the result depends on.
     """
     hashes = {name: hashlib.sha256(contents).digest() for name, contents in inputs.items()}
-    entry = (
-        cache_folder() / hashlib.sha256(repr((hashes, recipe)).encode()).hexdigest()[:_KEY_DIGITS]
-    )
-    entry.mkdir(exist_ok=True)
-    os.utime(entry)
+    entry = cache_entry("builds", (hashes, recipe))
     with FileLock(entry / "lock"):
         if not (entry / "built").is_dir():
-            _forget_unused(entry.parent)
             with tempfile.TemporaryDirectory(dir=entry) as scratch:
                 work, results = Path(scratch), Path(scratch, "results")
                 for name, contents in inputs.items():
@@ -100,10 +76,3 @@ def run_tool(
 def first_error(lines: Sequence[str]) -> str:
     errors = [line for line in lines if "error" in line.lower()]
     return (errors or lines or [""])[0].strip()
-
-
-def _forget_unused(cache: Path) -> None:
-    for entry in cache.glob("[0-9a-f]" * _KEY_DIGITS):
-        with suppress(OSError):
-            if time.time() - entry.stat().st_mtime > _KEEP_SECONDS:
-                shutil.rmtree(entry)

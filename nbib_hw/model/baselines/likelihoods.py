@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtr
 
 from nbib_hw.channel.awgn import amplitudes
@@ -13,6 +12,7 @@ from nbib_hw.channel.sampling import Sampling
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 from nbib_hw.model.golden.nodes import nodes_for
 
 # From float samples (frames, n, m) to float32 log-likelihoods (frames, n, q).
@@ -71,7 +71,7 @@ def _level_probabilities(sampling: Sampling, mean: float, deviation: float) -> A
     return np.where(scores[1:] <= 0, np.diff(ndtr(scores)), -np.diff(ndtr(-scores)))
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _from_bit_ratios(ratios: Array) -> Array:
     frames, n, bits = ratios.shape
     result = np.empty((frames, n, 1 << bits), np.float32)

@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from nbib_hw.codes.code import Code
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 from nbib_hw.model.baselines import log_max, sum_product
 from nbib_hw.model.baselines.lanes import LANES, Message, allocate, at, maximum
 
@@ -74,7 +75,7 @@ class State(NamedTuple):
         )
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def advance(
     graph: Graph,
     rule: Rule,
@@ -115,7 +116,7 @@ def advance(
                     frames[lane] = _IDLE
 
 
-@njit(cache=True)
+@compiled
 def load(graph: Graph, rule: Rule, state: State, lane: int, likelihoods: Array) -> None:
     channel, messages, starts = state.channel, state.messages, graph.column_starts
     erasure = np.float32(0 if rule.logarithmic else 1)
@@ -127,7 +128,7 @@ def load(graph: Graph, rule: Rule, state: State, lane: int, likelihoods: Array) 
                 messages[place, x, lane] = likelihoods[column, x] if rule.flooding else erasure
 
 
-@njit(cache=True)
+@compiled
 def visit_rows(graph: Graph, rule: Rule, state: State) -> None:
     """Put the check's answer on every edge."""
     row_starts, column_starts, columns, weights, places, products = graph
@@ -176,7 +177,7 @@ def visit_rows(graph: Graph, rule: Rule, state: State) -> None:
                 message[x] = maximum(answer[products[weight, x]] * gain, least)
 
 
-@njit(cache=True)
+@compiled
 def visit_columns(graph: Graph, rule: Rule, state: State) -> None:
     """Decide every symbol. With flooding, also put the symbol's message on every edge."""
     _, channel, messages, decisions, beliefs, _, _ = state

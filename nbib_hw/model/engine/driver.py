@@ -1,12 +1,12 @@
 """Keeps a kernel's lanes full of frames, and applies the stop rule to them."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from nbib_hw.decoder.decoder import Decoded, Decoder
 from nbib_hw.decoder.schedule import EMPTY, Schedule
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 from nbib_hw.model.engine.kernel import kernel_for
 
 _IDLE = -1
@@ -66,7 +66,7 @@ def _reach(schedule: Schedule) -> Array:
     return np.where(previous == EMPTY, 0, ahead).astype(np.int32)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _follow(
     decisions: Array,
     columns: Array,

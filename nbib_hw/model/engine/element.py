@@ -10,7 +10,8 @@ from nbib_hw.decoder.graph import check_tree
 from nbib_hw.decoder.schedule import EMPTY
 from nbib_hw.hints import Array
 from nbib_hw.kernels import element as nodes
-from nbib_hw.kernels.element import Staircases, compiled
+from nbib_hw.kernels.compiling import compiled_in_place
+from nbib_hw.kernels.element import Staircases
 from nbib_hw.kernels.vector import LANES, load, splat, store, vectors, where
 
 
@@ -64,7 +65,7 @@ class Kernel:
         _sweep(self._wiring, self._stairs, *memories, *scratch, decisions)
 
 
-@compiled
+@compiled_in_place
 def _load(lanes: Array, samples: Array, sample_costs: Array, channel: Array) -> None:
     _, symbols, bits = samples.shape
     for symbol in range(symbols):
@@ -78,14 +79,14 @@ def _load(lanes: Array, samples: Array, sample_costs: Array, channel: Array) -> 
             channel[symbol, bits, lanes[frame]] = hard
 
 
-@compiled
+@compiled_in_place
 def _erase(costs: Array, fresh: Array) -> None:
     keep = load(fresh, 0) == 0
     for row in range(len(costs)):
         store(costs, row, where(keep, load(costs, row), splat(0)))
 
 
-@compiled
+@compiled_in_place
 def _sweep(
     wiring: _Wiring,
     stairs: Staircases,

@@ -8,18 +8,14 @@ dense one and stays in cache. All the rest is done on vectors of frames.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.folded import FoldedTables, check_spans
 from nbib_hw.decoder.graph import chain, check_tree
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled_in_place, inlined
 from nbib_hw.kernels.vector import LANES, vectors
 from nbib_hw.model.golden.folded import Nodes
-
-# Nothing here allocates, and counting references to each row would take longer than the work.
-_compiled = njit(cache=True, nogil=True, _nrt=False)
-_inlined = njit(forceinline=True, _nrt=False)
 
 
 class _Unfolded(NamedTuple):
@@ -100,7 +96,7 @@ def _unfold(tables: FoldedTables) -> _Unfolded:
     )
 
 
-@_compiled
+@compiled_in_place
 def _receive(lanes: Array, samples: Array, sample_bits: int, table: Array, channel: Array) -> None:
     _, n, m = samples.shape
     for symbol in range(n):
@@ -113,14 +109,14 @@ def _receive(lanes: Array, samples: Array, sample_bits: int, table: Array, chann
             channel[symbol, lanes[frame]] = table[np.uint32(magnitudes)] << m | signs
 
 
-@_compiled
+@compiled_in_place
 def _erase_all_but(kept: Array, from_checks: Array) -> None:
     for place in range(len(from_checks)):
         for lane in range(len(kept)):
             from_checks[place, lane] *= kept[lane]
 
 
-@_compiled
+@compiled_in_place
 def _sweep(
     wiring: _Wiring,
     tables: _Unfolded,
@@ -158,7 +154,7 @@ def _sweep(
 
 # These loops are vectorised because their lengths are unknown, so that they are not unrolled first,
 # and because every value in them, the length of a shift included, is known to be narrow.
-@_inlined
+@inlined
 def _pair(tables: _Unfolded, left: Array, right: Array, index: Array, offset: Array) -> None:
     for lane in range(len(index)):
         best = left[lane] & tables.best_mask
@@ -166,7 +162,7 @@ def _pair(tables: _Unfolded, left: Array, right: Array, index: Array, offset: Ar
         offset[lane] = best
 
 
-@_inlined
+@inlined
 def _pair_forms(tables: _Unfolded, left: Array, right: Array, index: Array, offset: Array) -> None:
     for lane in range(len(index)):
         a, b = left[lane], right[lane]
@@ -176,13 +172,13 @@ def _pair_forms(tables: _Unfolded, left: Array, right: Array, index: Array, offs
         offset[lane] = (a ^ b) & tables.best_mask
 
 
-@_inlined
+@inlined
 def _translate(entries: Array, offset: Array) -> None:
     for lane in range(len(entries)):
         entries[lane] ^= offset[lane]
 
 
-@_inlined
+@inlined
 def _read(table: Array, index: Array, entries: Array) -> None:
     for lane in range(LANES):
         entries[lane] = table[index[lane]]

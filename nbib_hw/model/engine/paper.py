@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
-from numba import njit
 
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.graph import NodeGraph, chain
 from nbib_hw.decoder.paper import PaperTables, check_chains, table_name
 from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled
 from nbib_hw.model.golden.paper import Nodes
 
 _MAX_LANES = 32
@@ -61,7 +61,7 @@ class Kernel:
         decisions[:] = symbols.transpose(2, 0, 1)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _look_up(tables: Array, sets: Array, left: Array, right: Array) -> Array:
     result = np.empty(left.shape, dtype=np.uint16)
     slots, lanes, rows = left.shape
@@ -73,7 +73,7 @@ def _look_up(tables: Array, sets: Array, left: Array, right: Array) -> Array:
     return result
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _gather(messages: Array, order: Array, places: Array) -> Array:
     slots, rows = places.shape
     result = np.empty((slots, len(order), rows), dtype=np.uint16)
