@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PYTEST_ARGS ?= -n auto --dist loadfile
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test check lint mutants proofs benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/nbib generate gf4-816 -o build/demo
@@ -12,10 +12,19 @@ demo: $(VENV)/.base
 test: $(VENV)/.test
 	$(BIN)/python -m pytest $(PYTEST_ARGS)
 
+check: lint
+	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not slow"
+
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+mutants: $(VENV)/.base
+	$(BIN)/python -m sim.mutants
+
+proofs: $(VENV)/.test
+	$(BIN)/python -m sim.proofs
 
 benchmark: $(VENV)/.base
 	$(BIN)/python -m sim.benchmark_engine
@@ -26,6 +35,9 @@ $(VENV)/.base: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.check: lint
+	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not slow"
+
+lint: $(VENV)/.%: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@
