@@ -8,7 +8,8 @@ from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.file import is_decoder_file, load_decoder
 from nbib_hw.errors import InputError
 from nbib_hw.files.matrices.conventions import CONVENTIONS
-from nbib_hw.files.matrices.reading import FORMATS, MatrixFile, read_matrix_file
+from nbib_hw.files.matrices.entries import Entries
+from nbib_hw.files.matrices.reading import FORMATS, MatrixFile, read_entries, read_matrix_file
 from nbib_hw.hints import AnyPath
 
 
@@ -18,7 +19,7 @@ def add_matrix_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--coefficients",
         choices=CONVENTIONS,
-        help="a stored v is a polynomial's bits, alpha^v or alpha^(v-1)",
+        help="a stored v is a polynomial's bits, alpha^v, alpha^(v-1), or the bits less 1",
     )
     group.add_argument("--format", choices=FORMATS, metavar="F", help=", ".join(FORMATS))
     group.add_argument(
@@ -34,6 +35,11 @@ def polynomial(text: str) -> int:
     if value < 2:
         raise ValueError(text)
     return value
+
+
+def open_entries(path: AnyPath, args: argparse.Namespace) -> Entries:
+    """The matrix as it is stored. `to_code(interpret(...))` gives it a field and a convention."""
+    return read_entries(path, args.coefficients, args.format)[1]
 
 
 def open_matrix(path: AnyPath, args: argparse.Namespace) -> MatrixFile:

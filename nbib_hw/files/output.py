@@ -2,13 +2,36 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from nbib_hw.errors import InputError
 from nbib_hw.hints import AnyPath
+
+# Other programs go by these extensions, so none of them may hold another format's bytes.
+_KNOWN_EXTENSIONS = {
+    *(".alist", ".csv", ".m", ".mat", ".mtx", ".npy", ".npz", ".qc", ".tsv", ".txt"),
+    *(".h5", ".hdf5", ".json", ".ods", ".parquet", ".pickle", ".pkl", ".xls", ".xlsx", ".xml"),
+    *(".7z", ".bz2", ".gz", ".tar", ".tgz", ".xz", ".zip", ".zst"),
+    *(".eps", ".gif", ".html", ".jpeg", ".jpg", ".pdf", ".png", ".svg", ".wav"),
+    *(".py", ".sv", ".v", ".vcd", ".vhd", ".yaml", ".yml"),
+}
+
+
+def output_format(path: AnyPath, content: str, extensions: Sequence[str]) -> str:
+    """Which of the `extensions` the name asks for: the first, if it names no format at all."""
+    require_writable(path)
+    extension = Path(path).suffix.lower()
+    if extension in extensions:
+        return extension
+    if extension in _KNOWN_EXTENSIONS:
+        raise InputError(
+            f"{path}: {content} cannot be written as {extension}; "
+            f"end the name in {' or '.join(extensions)}"
+        )
+    return extensions[0]
 
 
 def require_writable(path: AnyPath) -> None:
@@ -22,12 +45,16 @@ def require_writable(path: AnyPath) -> None:
         raise InputError(f"{path}: no permission to write")
 
 
+def is_stream(path: AnyPath) -> bool:
+    """Whether this is a device or a pipe, which is written to and never renamed over."""
+    return Path(path).exists() and not Path(path).is_file()
+
+
 @contextmanager
 def replacing(path: AnyPath) -> Iterator[BinaryIO]:
     """Open a binary file that takes the place of `path` only if the block succeeds."""
     require_writable(path)
-    if Path(path).exists() and not Path(path).is_file():
-        # A device or a pipe is written to, never renamed over.
+    if is_stream(path):
         with Path(path).open("wb") as file:
             yield file
         return

@@ -13,6 +13,8 @@ from nbib_hw.codes.checks import excerpt
 from nbib_hw.errors import InputError
 from nbib_hw.hints import Array
 
+SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": " "}
+
 _MAX_LINE = 1 << 26
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = {
@@ -69,6 +71,10 @@ def number_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, Array]]:
                 raise InputError(f"line {number}: a cell between two numbers is empty")
             started = True
             yield number, values
+
+
+def write_rows(file: BinaryIO, rows: Array, separator: str) -> None:
+    file.writelines(f"{separator.join(map(str, row.tolist()))}\n".encode() for row in rows)
 
 
 def refuse_numbering(line: int, values: Array, numbered: str) -> None:

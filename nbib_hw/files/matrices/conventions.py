@@ -12,7 +12,9 @@ from nbib_hw.codes.field import Field
 from nbib_hw.errors import InputError
 from nbib_hw.hints import Array
 
-CONVENTIONS = ("poly", "exp", "exp+1")
+CONVENTIONS = ("poly", "exp", "exp+1", "poly-1")
+# In these a stored 0 is the element 1, so a whole matrix has −1 for no edge.
+FROM_ZERO = ("exp", "poly-1")
 
 _LARGEST_FIELD = 256
 # So many different elements of a field lie in its lower half with a chance of about 1 in 1,000.
@@ -32,7 +34,7 @@ class Meaning:
 def infer_field_size(values: Array, convention: str, lines: Array | None) -> int:
     """The smallest field that holds the values, if they fill it well enough to rule out others."""
     _require_range(values, _LARGEST_FIELD, convention, lines)
-    used = np.unique(values) + (convention == "exp")
+    used = np.unique(values) + (convention in FROM_ZERO)
     q = 1 << int(used[-1]).bit_length()
     filled = len(used) >= min(q - 1, _CONVINCING_VARIETY) and used[-1] >= q - 1 - q // 8
     if not filled and q < _LARGEST_FIELD:
@@ -53,9 +55,11 @@ def interpret_values(
     elif given in CONVENTIONS:
         convention, reason = given, "as given"
     else:
-        raise InputError(f"--coefficients must be poly, exp or exp+1, not '{given}'")
+        raise InputError(f"--coefficients must be one of {', '.join(CONVENTIONS)}, not '{given}'")
     _require_range(values, field.q, convention, lines)
-    if convention != "poly":
+    if convention == "poly-1":
+        values = values + 1
+    elif convention != "poly":
         if field.q > 2 and field.powers[1] != 2:
             raise InputError(
                 f"polynomial {field.polynomial} is not primitive, so exponents name no elements"
@@ -76,7 +80,7 @@ def _settle(q: int, values: Array, known: tuple[str, ...]) -> tuple[str, str]:
         return "exp", "an edge holds 0"
     if q <= 4 or values.min() == values.max():
         return "poly", "every convention gives this code"
-    possible = [name for name in known if name != "exp" or values.max() < q - 1]
+    possible = [name for name in known if name not in FROM_ZERO or values.max() < q - 1]
     if len(possible) > 1:
         raise InputError(
             f"the values do not show how they stand for elements of GF({q}), and a wrong guess "
@@ -86,6 +90,6 @@ def _settle(q: int, values: Array, known: tuple[str, ...]) -> tuple[str, str]:
 
 
 def _require_range(values: Array, q: int, convention: str, lines: Array | None) -> None:
-    lowest = 0 if convention == "exp" else 1
+    lowest = 0 if convention in FROM_ZERO else 1
     context = f" for {convention} coefficients in GF({q})"
     require_within("the value", values, lowest, lowest + q - 2, lines, context)

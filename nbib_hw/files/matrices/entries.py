@@ -7,11 +7,17 @@ import numpy as np
 from scipy import sparse
 
 from nbib_hw.codes.checks import as_numbers, at, first, is_whole, ordinal
+from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
 from nbib_hw.codes.limits import require_size
 from nbib_hw.codes.pattern import require_pattern
 from nbib_hw.errors import InputError
-from nbib_hw.files.matrices.conventions import Meaning, infer_field_size, interpret_values
+from nbib_hw.files.matrices.conventions import (
+    FROM_ZERO,
+    Meaning,
+    infer_field_size,
+    interpret_values,
+)
 from nbib_hw.hints import Array
 
 
@@ -47,7 +53,7 @@ class Entries:
         if sparse.issparse(matrix):
             require_size(n, m, matrix.nnz)
             stored = matrix.tocoo()
-            is_edge = (as_numbers(stored.data, "the matrix") != 0) | (coefficients == "exp")
+            is_edge = (as_numbers(stored.data, "the matrix") != 0) | (coefficients in FROM_ZERO)
             rows, columns, values = stored.row[is_edge], stored.col[is_edge], stored.data[is_edge]
             convention = "poly"
         else:
@@ -81,18 +87,22 @@ class Entries:
         field = Field(q, polynomial or 0)
         return interpret_values(field, self.values, coefficients, self.conventions, self.lines)
 
+    def to_code(self, meaning: Meaning) -> Code:
+        edges = self.rows, self.columns, meaning.values
+        return Code(meaning.field, self.n, self.m, *edges, self.punctured)
+
 
 def _dense_convention(matrix: Array, coefficients: str | None) -> str:
     if (matrix == -1).any():
-        if coefficients not in (None, "exp"):
+        if coefficients not in (None, *FROM_ZERO):
             raise InputError(
                 f"the entry -1 is out of range for --coefficients {coefficients}; "
-                "it stands for no edge among exponents (exp)"
+                "it stands for no edge with exp or poly-1"
             )
         return "exp"
-    if coefficients == "exp" and not matrix.all():
+    if coefficients in FROM_ZERO and not matrix.all():
         raise InputError(
-            "--coefficients exp needs -1 for no edge, and this matrix has none; "
+            f"--coefficients {coefficients} needs -1 for no edge, and this matrix has none; "
             "if 0 stands for no edge, it is poly or exp+1"
         )
     return "poly"

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.limits import MAX_ARRAY_BYTES
-from nbib_hw.errors import InputError
+from nbib_hw.errors import InputError, blaming
 from nbib_hw.files import npy
 from nbib_hw.files.matrices.arrays import read_npz
 from nbib_hw.files.matrices.entries import Entries
@@ -63,6 +63,18 @@ def read_matrix_file(
     format: str | None = None,
     polynomial: int | None = None,
 ) -> MatrixFile:
+    found, entries = read_entries(path, coefficients, format)
+    with blaming(path):
+        meaning = entries.interpret(q, coefficients, polynomial)
+        code = entries.to_code(meaning)
+    q_inferred = entries.q is None and q is None and not polynomial
+    return MatrixFile(code, found, meaning.coefficients, meaning.reason, q_inferred)
+
+
+def read_entries(
+    path: AnyPath, coefficients: str | None = None, format: str | None = None
+) -> tuple[str, Entries]:
+    """The format of a matrix file and its entries, before their values are given a meaning."""
     if format not in (None, *FORMATS):
         raise InputError(f"--format must be one of {', '.join(FORMATS)}, not '{format}'")
     location = path if Path(path).is_file() else BUILT_IN.get(str(path), path)
@@ -73,11 +85,7 @@ def read_matrix_file(
                 f"the matrix looks transposed, with {entries.n} columns and {entries.m} rows; "
                 f"pass --format {found} to take it as it is"
             )
-        meaning = entries.interpret(q, coefficients, polynomial)
-        edges = entries.rows, entries.columns, meaning.values
-        code = Code(meaning.field, entries.n, entries.m, *edges, entries.punctured)
-    q_inferred = entries.q is None and q is None and not polynomial
-    return MatrixFile(code, found, meaning.coefficients, meaning.reason, q_inferred)
+    return found, entries
 
 
 def _read_entries(
