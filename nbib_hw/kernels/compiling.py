@@ -19,14 +19,14 @@ from numba import config, njit
 from numba.core import caching
 
 from nbib_hw.errors import ToolError
-from nbib_hw.files.cache import cache_entry
+from nbib_hw.files.cache import cache_entry, has_lasting_cache
 
 
 def compiled(function: Callable[..., Any], **options: bool) -> Any:
     """`njit` without the GIL, cached by the sources of its module and of all that this imports."""
     dispatcher = njit(nogil=True, **options)(function)
-    if not config.DISABLE_JIT:
-        # With nowhere to write, every process compiles for itself.
+    # With nowhere to write, every process compiles for itself.
+    if not config.DISABLE_JIT and has_lasting_cache():
         with suppress(ToolError, OSError):
             dispatcher._cache = _Cache(function)
     return dispatcher
