@@ -1,8 +1,9 @@
-"""Vectors of `LANES` unsigned integers, as values in numba's compiled code.
+"""Vectors of `LANES` unsigned integers or `FLOAT_LANES` floats, as values in numba's compiled code.
 
-They are LLVM's own vector types, which it maps to whatever registers the processor has. The
-operators + - ^ & == < >= work lane by lane, on the wider of two types, and a scalar counts as a
-byte in every lane.
+numba does not vectorize loops this short, so they are LLVM's own vector types, which it maps to
+whatever registers the processor has. Operators work lane by lane, on the wider of two types:
++ - == < > >= on all, ^ & on integers, and * / on floats. A scalar counts as a byte in every lane,
+or beside floats as one of them.
 """
 
 import math
@@ -20,51 +21,80 @@ from numpy.typing import DTypeLike
 from nbib_hw.hints import Array
 
 LANES = 64
+FLOAT_LANES = 16
 
 Vector: TypeAlias = Any
+# A pointer that is indexed like a list of vectors.
+Vectors: TypeAlias = Any
+
+_FLOATS = {types.float32: ir.FloatType(), types.float64: ir.DoubleType()}
+_BIT = types.Integer("uint1")
 
 
-def vectors(*shape: int, dtype: DTypeLike = np.uint8) -> Array:
-    """Zeros of shape (*shape, LANES), placed so that no vector straddles a cache line."""
-    size = math.prod(shape) * LANES * np.dtype(dtype).itemsize
-    memory = np.zeros(size + LANES, dtype=np.uint8)
-    start = -memory.ctypes.data % LANES
-    return memory[start : start + size].view(dtype).reshape(*shape, LANES)
+def vectors(*shape: int, dtype: DTypeLike = np.uint8, fill: float = 0) -> Array:
+    """An array of shape (*shape, lanes), in which each vector is aligned to its own size."""
+    lanes = FLOAT_LANES if np.issubdtype(dtype, np.floating) else LANES
+    size = math.prod(shape) * lanes
+    memory = np.full(size + lanes, fill, dtype)
+    start = -(memory.ctypes.data // memory.itemsize) % lanes
+    return memory[start : start + size].reshape(*shape, lanes)
 
 
 class _VectorType(types.Type):
-    def __init__(self, bitwidth: int) -> None:
-        self.bitwidth = bitwidth
-        super().__init__(f"vector of uint{bitwidth}")
+    def __init__(self, element: types.Number, lanes: int = 0) -> None:
+        self.element = element
+        self.lanes = lanes or (FLOAT_LANES if element in _FLOATS else LANES)
+        super().__init__(f"{self.lanes} lanes of {element}")
+
+    @property
+    def llvm(self) -> ir.VectorType:
+        element = _FLOATS.get(self.element) or ir.IntType(self.element.bitwidth)
+        return ir.VectorType(element, self.lanes)
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        super().__init__(manager, kind, _llvm_type(kind.bitwidth))
+        super().__init__(manager, kind, kind.llvm)
+
+
+_BYTES = _VectorType(types.uint8)
 
 
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
-    """`array[row]`, for a C-contiguous array of shape (rows, LANES)."""
+    """`array[row]`, for a C-contiguous array of shape (rows, lanes)."""
+    vector = _vector_in(array, ndim=2)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, signature, args)
-        return builder.load(address, typ=_llvm_type(array.dtype.bitwidth), align=1)
+        return builder.load(_address(context, builder, array, *args), typ=vector.llvm, align=1)
 
-    return _VectorType(array.dtype.bitwidth)(array, types.intp), emit
+    return vector(array, types.intp), emit
 
 
 @intrinsic
 def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     """`array[row] = value`."""
+    vector = _vector_in(array, ndim=2)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = _as_vector(builder, args[2], array.dtype.bitwidth)
-        builder.store(vector, _address(context, builder, signature, args), align=1)
+        stored = _converted(context, builder, args[2], value, vector)
+        builder.store(stored, _address(context, builder, array, *args[:2]), align=1)
         return context.get_dummy_value()
 
     return types.void(array, types.intp, value), emit
+
+
+@intrinsic
+def at(_: Any, array: Any, index: Any) -> Any:
+    """`array[index]` as `Vectors`, for an array of three axes that `vectors` has made."""
+    pointer = types.CPointer(_vector_in(array, ndim=3))
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        rows = builder.extract_value(context.make_array(array)(context, builder, args[0]).shape, 1)
+        return _address(context, builder, array, args[0], builder.mul(args[1], rows))
+
+    return pointer(array, types.intp), emit
 
 
 @intrinsic
@@ -72,25 +102,24 @@ def splat(_: Any, byte: Any) -> Any:
     """The same byte in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _as_vector(builder, args[0], 8)
+        return _converted(context, builder, args[0], byte, _BYTES)
 
-    return _VectorType(8)(byte), emit
+    return _BYTES(byte), emit
 
 
 @intrinsic
 def where(_: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
     """As `numpy.where`."""
-    width = _common_width(if_true, if_false)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(args[0], *(_as_vector(builder, arg, width) for arg in args[1:]))
+        return builder.select(args[0], *_alike(context, builder, args[1:], signature.args[1:]))
 
-    return _VectorType(width)(condition, if_true, if_false), emit
+    return _wider(if_true, if_false)(condition, if_true, if_false), emit
 
 
 @intrinsic
 def rotate(_: Any, vector: Any, lanes: Any) -> Any:
-    """Lane i gets lane (i + lanes) mod `LANES`, for `lanes` from 0 to `LANES`."""
+    """Lane i gets lane i + `lanes`, round the end, for `lanes` from 0 to all of them."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = args[0].type
@@ -104,58 +133,101 @@ def rotate(_: Any, vector: Any, lanes: Any) -> Any:
 
 
 def minimum(a: Vector, b: Vector) -> Vector:
-    """As `numpy.minimum`."""
+    """As `numpy.minimum`, but in compiled code a NaN gives `b`."""
     return np.minimum(a, b)
 
 
-def _llvm_type(width: int) -> ir.VectorType:
-    return ir.VectorType(ir.IntType(width), LANES)
+def maximum(a: Vector, b: Vector) -> Vector:
+    """As `numpy.maximum`, but in compiled code a NaN gives `b`."""
+    return np.maximum(a, b)
 
 
-def _common_width(*kinds: Any) -> int:
-    return max(kind.bitwidth if isinstance(kind, _VectorType) else 8 for kind in kinds)
+def _vector_in(array: Any, ndim: int) -> _VectorType:
+    if (array.ndim, array.layout) != (ndim, "C"):
+        raise TypeError(f"vectors lie in a contiguous array of {ndim} axes, not in {array}")
+    return _VectorType(array.dtype)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    kind = signature.args[0]
-    if (kind.ndim, kind.layout) != (2, "C"):
-        raise TypeError(f"vectors are the rows of a contiguous matrix, not of {kind}")
-    data = context.make_array(kind)(context, builder, args[0]).data
-    first = cgutils.gep(builder, data, builder.mul(args[1], args[1].type(LANES)))
-    return builder.bitcast(first, _llvm_type(kind.dtype.bitwidth).as_pointer())
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.gep(builder.bitcast(data, _VectorType(kind.dtype).llvm.as_pointer()), [index])
 
 
-def _as_vector(builder: Any, value: Any, width: int) -> Any:
-    if not isinstance(value.type, ir.VectorType):
-        byte = builder.trunc(value, ir.IntType(8))
-        first = builder.insert_element(_llvm_type(8)(None), byte, ir.IntType(32)(0))
-        value = builder.shuffle_vector(first, first, _llvm_type(32)(None))
-    resize = builder.zext if value.type.element.width < width else builder.trunc
-    return resize(value, _llvm_type(width))
+def _wider(*kinds: Any) -> _VectorType:
+    kinds = tuple(kind if isinstance(kind, _VectorType) else _BYTES for kind in kinds)
+    return max(kinds, key=lambda kind: kind.element.bitwidth)
 
 
-def _define(function: Any, operation: Callable[..., Any], compares: bool = False) -> None:
+def _alike(context: Any, builder: Any, values: Any, kinds: Any) -> list[Any]:
+    pairs = zip(values, kinds, strict=True)
+    return [_converted(context, builder, *pair, _wider(*kinds)) for pair in pairs]
+
+
+def _converted(context: Any, builder: Any, value: Any, kind: Any, target: _VectorType) -> Any:
+    if not isinstance(kind, _VectorType):
+        scalar, kind = kind, target if target.element in _FLOATS else _BYTES
+        lane = context.cast(builder, value, scalar, kind.element)
+        first = builder.insert_element(kind.llvm(None), lane, ir.IntType(32)(0))
+        zeros = ir.VectorType(ir.IntType(32), kind.lanes)(None)
+        value = builder.shuffle_vector(first, first, zeros)
+    if kind == target:
+        return value
+    if kind.element in _FLOATS or target.element in _FLOATS:
+        raise TypeError(f"{kind} do not mix with {target}")
+    resize = builder.zext if kind.element.bitwidth < target.element.bitwidth else builder.trunc
+    return resize(value, target.llvm)
+
+
+_Operation: TypeAlias = Callable[..., Any] | None
+
+
+def _define(
+    function: Any, on_integers: _Operation, on_floats: _Operation, compares: bool = False
+) -> None:
     """Teach numba `function(vector, vector or scalar)`."""
 
+    def operation_on(vector: _VectorType) -> Any:
+        return on_floats if vector.element in _FLOATS else on_integers
+
     def result(a: Any, b: Any) -> _VectorType | None:
-        if isinstance(a, _VectorType) and isinstance(b, _VectorType | types.Integer):
-            return _VectorType(1 if compares else _common_width(a, b))
-        return None
+        if not isinstance(a, _VectorType) or not operation_on(a):
+            return None
+        if not isinstance(
+            b, _VectorType | (types.Number if a.element in _FLOATS else types.Integer)
+        ):
+            return None
+        return _VectorType(_BIT, a.lanes) if compares else _wider(a, b)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        width = _common_width(*signature.args)
-        return operation(builder, *(_as_vector(builder, arg, width) for arg in args))
+        operands = _alike(context, builder, args, signature.args)
+        return operation_on(signature.args[0])(builder, *operands)
 
     type_callable(function)(lambda _: result)
-    for second in (_VectorType, types.Integer):
+    for second in (_VectorType, types.Number):
         lower_builtin(function, _VectorType, second)(emit)
 
 
-_define(operator.add, ir.IRBuilder.add)
-_define(operator.sub, ir.IRBuilder.sub)
-_define(operator.xor, ir.IRBuilder.xor)
-_define(operator.and_, ir.IRBuilder.and_)
-_define(operator.eq, lambda builder, a, b: builder.icmp_unsigned("==", a, b), compares=True)
-_define(operator.lt, lambda builder, a, b: builder.icmp_unsigned("<", a, b), compares=True)
-_define(operator.ge, lambda builder, a, b: builder.icmp_unsigned(">=", a, b), compares=True)
-_define(minimum, lambda builder, a, b: builder.select(builder.icmp_unsigned("<", a, b), a, b))
+def _comparison(sign: str) -> Callable[..., Any]:
+    def compare(builder: Any, a: Any, b: Any) -> Any:
+        integers = isinstance(a.type.element, ir.IntType)
+        return (builder.icmp_unsigned if integers else builder.fcmp_ordered)(sign, a, b)
+
+    return compare
+
+
+def _choice(sign: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(_comparison(sign)(builder, a, b), a, b)
+
+
+_define(operator.add, ir.IRBuilder.add, ir.IRBuilder.fadd)
+_define(operator.sub, ir.IRBuilder.sub, ir.IRBuilder.fsub)
+_define(operator.xor, ir.IRBuilder.xor, None)
+_define(operator.and_, ir.IRBuilder.and_, None)
+_define(operator.mul, None, ir.IRBuilder.fmul)
+_define(operator.truediv, None, ir.IRBuilder.fdiv)
+_define(minimum, _choice("<"), _choice("<"))
+_define(maximum, _choice(">"), _choice(">"))
+_define(operator.eq, _comparison("=="), _comparison("=="), compares=True)
+_define(operator.lt, _comparison("<"), _comparison("<"), compares=True)
+_define(operator.gt, _comparison(">"), _comparison(">"), compares=True)
+_define(operator.ge, _comparison(">="), _comparison(">="), compares=True)

@@ -1,7 +1,20 @@
 import numpy as np
+import pytest
 from numba import njit
 
-from nbib_hw.kernels.vector import LANES, load, minimum, rotate, splat, store, vectors, where
+from nbib_hw.kernels.vector import (
+    FLOAT_LANES,
+    LANES,
+    at,
+    load,
+    maximum,
+    minimum,
+    rotate,
+    splat,
+    store,
+    vectors,
+    where,
+)
 
 
 @njit
@@ -37,9 +50,30 @@ def test_vectors_compute_as_numpy_does_on_unsigned_integers():
     np.testing.assert_array_equal(narrow[2], c % 256)
 
 
-def test_new_vectors_are_zero_and_aligned():
+@njit
+def _exercise_floats(array):
+    given, results = at(array, 0), at(array, 1)
+    a, b = given[0], given[1]
+    results[0] = (a + b) * 3 - a / b
+    results[1] = maximum(a, 0.25)
+    results[2] = where(a > b, 7, minimum(a, b))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_vectors_compute_as_numpy_does_on_floats(dtype):
+    array = vectors(2, 3, dtype=dtype)
+    array[0] = np.random.default_rng(0).standard_normal((3, FLOAT_LANES))
+    a, b, _ = array[0]
+    _exercise_floats(array)
+    expected = [(a + b) * 3 - a / b, np.maximum(a, 0.25), np.where(a > b, 7, np.minimum(a, b))]
+    np.testing.assert_array_equal(array[1], expected)
+
+
+@pytest.mark.parametrize(("dtype", "lanes"), [(np.uint8, LANES), (np.float64, FLOAT_LANES)])
+def test_new_vectors_are_filled_and_aligned(dtype, lanes):
     for rows in range(1, 9):
-        array = vectors(rows, 3)
-        assert array.shape == (rows, 3, LANES)
-        assert array.ctypes.data % LANES == 0
+        array = vectors(rows, 3, dtype=dtype)
+        assert array.shape == (rows, 3, lanes)
+        assert array.ctypes.data % (lanes * array.itemsize) == 0
         assert not array.any()
+    assert (vectors(2, dtype=dtype, fill=1) == 1).all()

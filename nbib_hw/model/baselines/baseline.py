@@ -10,8 +10,8 @@ from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoded, Decoder
 from nbib_hw.errors import InputError, require_range
 from nbib_hw.hints import Array
+from nbib_hw.kernels.vector import FLOAT_LANES
 from nbib_hw.model.baselines import passing
-from nbib_hw.model.baselines.lanes import LANES
 from nbib_hw.model.baselines.likelihoods import (
     Reader,
     index_reader,
@@ -51,7 +51,7 @@ class Baseline:
         if self.scale != 1 and self.algorithm != "log-max":
             raise InputError("only log-max has a scale")
         self.code.require_decodable()
-        size = 8 * LANES * self.code.field.q * (self.code.n + len(self.code.rows))
+        size = 8 * FLOAT_LANES * self.code.field.q * (self.code.n + len(self.code.rows))
         if size > _MAX_BYTES:
             raise InputError(f"{self.algorithm} would need {size >> 30} GiB for its messages")
         if self.channel_of is not None:

@@ -1,8 +1,10 @@
-"""Belief propagation on `LANES` frames at once. A lane takes a new frame as soon as one ends.
+"""Belief propagation with a frame in each lane. A lane takes a new frame as soon as one ends.
 
-An edge holds one message at a time: the symbol's until its row is visited, then the check's.
+A message is q vectors, one for each field element. An edge holds one message at a time: the
+symbol's until its row is visited, then the check's.
 """
 
+import functools
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -12,8 +14,8 @@ from numpy.typing import DTypeLike
 from nbib_hw.codes.code import Code
 from nbib_hw.hints import Array
 from nbib_hw.kernels.compiling import compiled
+from nbib_hw.kernels.vector import FLOAT_LANES, Vectors, at, maximum, vectors, where
 from nbib_hw.model.baselines import log_max, sum_product
-from nbib_hw.model.baselines.lanes import LANES, Message, allocate, at, maximum
 
 _IDLE = -1
 
@@ -66,12 +68,13 @@ class State(NamedTuple):
     @classmethod
     def of(cls, code: Code, dtype: DTypeLike) -> Self:
         q, width = code.field.q, int(max(code.row_degrees.max(), code.column_degrees.max()))
+        allocate = functools.partial(vectors, dtype=dtype, fill=1)
         return cls(
-            np.full(LANES, _IDLE),
-            allocate(code.n, q, dtype),
-            allocate(len(code.rows), q, dtype),
-            allocate(code.n, 1, dtype),
-            *(allocate(width, q, dtype) for _ in range(3)),
+            np.full(FLOAT_LANES, _IDLE),
+            allocate(code.n, q),
+            allocate(len(code.rows), q),
+            allocate(code.n, 1),
+            *(allocate(width, q) for _ in range(3)),
         )
 
 
@@ -93,7 +96,7 @@ def advance(
     started = 0
     while True:
         busy = False
-        for lane in range(LANES):
+        for lane in range(FLOAT_LANES):
             if frames[lane] == _IDLE and started < len(likelihoods):
                 load(graph, rule, state, lane, likelihoods[started])
                 frames[lane] = first + started
@@ -188,7 +191,7 @@ def visit_columns(graph: Graph, rule: Rule, state: State) -> None:
         _believe(rule, heard, messages, start, end, end, posterior)
         best, decision = posterior[0], posterior[0] * 0
         for x in range(1, rule.q):
-            decision = maximum(decision, (posterior[x] > best) * x)
+            decision = where(posterior[x] > best, x, decision)
             best = maximum(best, posterior[x])
         at(decisions, column)[0] = decision
         if rule.flooding:
@@ -212,7 +215,7 @@ def _is_codeword(graph: Graph, decisions: Array, lane: int) -> bool:
 
 @njit(forceinline=True)
 def _believe(
-    rule: Rule, channel: Message, messages: Array, start: int, end: int, skipped: int, out: Message
+    rule: Rule, channel: Vectors, messages: Array, start: int, end: int, skipped: int, out: Vectors
 ) -> None:
     """The variable node: the channel, and the answers from `start` to `end` but one."""
     belief, factors = channel, 0
@@ -232,7 +235,7 @@ def _believe(
 
 
 @njit(forceinline=True)
-def _add(rule: Rule, a: Message, b: Message, out: Message) -> None:
+def _add(rule: Rule, a: Vectors, b: Vectors, out: Vectors) -> None:
     if rule.logarithmic:
         log_max.convolve(rule.q, a, b, out)
     else:
@@ -240,6 +243,6 @@ def _add(rule: Rule, a: Message, b: Message, out: Message) -> None:
 
 
 @njit
-def _copy(q: int, source: Message, target: Message) -> None:
+def _copy(q: int, source: Vectors, target: Vectors) -> None:
     for x in range(q):
         target[x] = source[x]

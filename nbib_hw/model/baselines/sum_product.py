@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from nbib_hw.model.baselines.lanes import Message, maximum
+from nbib_hw.kernels.vector import Vectors, maximum
 
 SAFE_FACTORS = 3
 
@@ -27,14 +27,14 @@ def precision_for(q: int) -> Precision:
 
 
 @njit(forceinline=True)
-def multiply(q: int, a: Message, b: Message, out: Message) -> None:
+def multiply(q: int, a: Vectors, b: Vectors, out: Vectors) -> None:
     """Joins two beliefs about one symbol, or the spectra of two symbols into their sum's."""
     for x in range(q):
         out[x] = a[x] * b[x]
 
 
 @njit(forceinline=True)
-def normalize(q: int, belief: Message, least: float) -> None:
+def normalize(q: int, belief: Vectors, least: float) -> None:
     total = belief[0]
     for x in range(1, q):
         total = total + belief[x]
@@ -43,7 +43,7 @@ def normalize(q: int, belief: Message, least: float) -> None:
 
 
 @njit(forceinline=True)
-def transform(q: int, message: Message) -> None:
+def transform(q: int, message: Vectors) -> None:
     """The fast Walsh-Hadamard transform, in place. Applied twice it multiplies by q."""
     stride = 1
     while stride < q:
