@@ -44,6 +44,11 @@ class Decoder:
             )
         if shape != NodeShape.for_code(self.schedule.graph, self.sampling.bits):
             raise InputError("the tables are for another field, or for other degrees")
+        if self.schedule.graph.punctured and not self.tables.erases:
+            raise InputError(
+                "the code is punctured, and these tables take no symbol for an erasure; "
+                "design them for the punctured code"
+            )
 
     @property
     def code(self) -> Code:

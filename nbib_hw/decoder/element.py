@@ -71,6 +71,12 @@ class ElementTables(Tables):
         bits = sum(table.size * int(table.max()).bit_length() for table in cost_tables)
         return -(-(bits + self.pair.size * self.element_bits + self.overrule.size) // 8)
 
+    @property
+    def erases(self) -> bool:
+        """If grade 0 is neutral in `pair`, no cost depends on which of tied symbols is best."""
+        neutral = np.array_equal(self.pair[0], np.arange(self.grades))
+        return neutral and not self.sample_costs[0] and not self.overrule[:, 0].any()
+
     def parameters(self) -> dict[str, int]:
         return {"element_bits": self.element_bits}
 

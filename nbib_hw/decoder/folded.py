@@ -57,6 +57,19 @@ class FoldedTables(Tables):
     def table_bytes(self) -> int:
         return _table_bytes(self.shape, self.classes)
 
+    @property
+    def erases(self) -> bool:
+        """Class 0 is then the erasure in every step, and its map has no effect."""
+        alphabet = self.alphabet
+        return (
+            not alphabet.class_of[self.channel[0] << self.shape.field.bits]
+            and not self.leads[:, 0].any()
+            and all(
+                np.array_equal(t, erasing_variable(alphabet, t)) for t in self.variable.values()
+            )
+            and all(np.array_equal(t, erasing_check(alphabet, t)) for t in self.check.values())
+        )
+
     def parameters(self) -> dict[str, int]:
         return {"classes": self.classes}
 
@@ -88,6 +101,22 @@ class FoldedTables(Tables):
             by_spans("check", check_spans(shape), alphabet.forms),
             leads.astype(np.uint8),
         )
+
+
+def erasing_variable(alphabet: Alphabet, table: Array) -> Array:
+    """A variable node's table in which an erasure leaves the result to the other operand."""
+    table = table.copy()
+    table[:, alphabet.messages[0]] = table[:, [alphabet.erasure]]
+    table[0, alphabet.messages] = alphabet.images[:, table[0, alphabet.messages[:, 0]]].T
+    table[0, alphabet.messages[0]] = alphabet.erasure
+    return table
+
+
+def erasing_check(alphabet: Alphabet, table: Array) -> Array:
+    """A check node's table in which a sum with an erasure is an erasure."""
+    table = table.copy()
+    table[0] = table[:, alphabet.messages[0] >> alphabet.field.bits] = alphabet.erasure
+    return table
 
 
 def variable_spans(shape: NodeShape) -> list[Spans]:

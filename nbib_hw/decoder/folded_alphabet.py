@@ -43,7 +43,7 @@ class Alphabet:
 
     @property
     def erasure(self) -> int:
-        """From a check, class 0 says nothing."""
+        """Class 0 says nothing: from a check always, and everywhere in tables that erase."""
         return 0
 
     @property

@@ -80,6 +80,18 @@ def in_channel(name: str) -> bool:
     return name.startswith("channel")
 
 
+def erased_cells(name: str, left: int, right: int) -> Array:
+    """The cells of a table that give an erasure, where index 0 is the erasure in every alphabet."""
+    cells = np.zeros((left, right), dtype=bool)
+    if name in ("multiply", "divide"):
+        cells[1:, 0] = True
+    elif name.startswith("sum"):
+        cells[0] = cells[:, 0] = True
+    else:
+        cells[0, 0] = True
+    return cells
+
+
 def table_shapes(shape: NodeShape, sizes: AlphabetSizes, sets: int) -> dict[str, TableShape]:
     """Every table of a decoder, in the order of use."""
     channel, product, total, variable = astuple(sizes)
@@ -136,6 +148,14 @@ class PaperTables(Tables):
     @property
     def table_bytes(self) -> int:
         return sum(table.stored_bytes for table in self.shapes.values())
+
+    @property
+    def erases(self) -> bool:
+        return not any(
+            table[:, erased_cells(name, *table.shape[1:])].any()
+            for name, table in self.lookups.items()
+            if name != "decision"
+        )
 
     def parameters(self) -> dict[str, int]:
         return asdict(self.sizes)

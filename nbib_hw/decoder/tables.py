@@ -62,6 +62,11 @@ class Tables(ABC):
     def table_bytes(self) -> int:
         """One copy of every table, with entries packed at their width in bits."""
 
+    @property
+    @abstractmethod
+    def erases(self) -> bool:
+        """Whether a symbol whose samples are all 0 is an erasure, which favours no value."""
+
     @abstractmethod
     def parameters(self) -> dict[str, int]:
         """The sizes that a user chose or could choose, for reports."""

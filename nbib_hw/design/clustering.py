@@ -64,17 +64,24 @@ def merge_centroids(joint: Array, count: int, rng: np.random.Generator, maps: Ar
 
 
 def kl_means(
-    joint: Array, centroids: Array, rounds: int, maps: Array | None = None
+    joint: Array,
+    centroids: Array,
+    rounds: int,
+    maps: Array | None = None,
+    uniform_first: bool = False,
 ) -> tuple[Array, Array]:
     """Improve `centroids` for up to `rounds` rounds. Returns each cell's label, and the centroids.
 
-    A centroid that attracts no cell moves to the cell on which most information is lost.
+    A centroid that attracts no cell moves to the cell on which most information is lost. With
+    `uniform_first`, centroid 0 is held at the uniform distribution.
     """
     maps = _or_identity(maps, joint)
     cells = posteriors(joint)
     blocks = _blocks(cells)
     labels = np.full(len(joint), -1)
     for _ in range(rounds):
+        if uniform_first:
+            centroids = np.concatenate([posteriors(np.ones_like(centroids[:1])), centroids[1:]])
         nearest, cost = (part[: len(joint)] for part in _nearest(blocks, _costs(centroids, maps)))
         if np.array_equal(nearest, labels):
             break

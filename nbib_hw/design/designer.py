@@ -69,6 +69,9 @@ def design_decoder(
 
 
 def _require_decodable(code: Code) -> None:
-    require_range("the largest row degree", int(code.row_degrees.max()), 2, MAX_ROW_DEGREE)
-    require_range("the largest column degree", int(code.column_degrees.max()), 1, MAX_COLUMN_DEGREE)
+    if not len(code.free_columns):
+        code.require_information()
+    rows, columns = code.reduced.row_degrees, code.reduced.column_degrees
+    require_range("the largest row degree", int(rows.max()), 2, MAX_ROW_DEGREE)
+    require_range("the largest column degree", int(columns.max()), 1, MAX_COLUMN_DEGREE)
     code.require_decodable()

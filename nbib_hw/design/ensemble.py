@@ -1,6 +1,7 @@
 """What a designer knows of a code, and the channel that it designs for."""
 
 from dataclasses import dataclass
+from dataclasses import field as default
 from typing import Self
 
 import numpy as np
@@ -16,12 +17,16 @@ from nbib_hw.hints import Array
 
 @dataclass(frozen=True)
 class Ensemble:
-    """The share of the edges that meet columns and rows of each degree, and the rate."""
+    """The share of the edges that meet columns and rows of each degree, and the rate.
+
+    `punctured` has the share of the columns of each degree that are not sent, where it is not 0.
+    """
 
     field: Field
     column_edges: dict[int, float]
     row_edges: dict[int, float]
     rate: float
+    punctured: dict[int, float] = default(default_factory=dict)
 
     @classmethod
     def of(cls, code: Code) -> Self:
@@ -31,11 +36,14 @@ class Ensemble:
                 zip(values.tolist(), (values * counts / degrees.sum()).tolist(), strict=True)
             )
 
+        degrees = code.reduced.column_degrees
+        erased = np.bincount(degrees[list(code.reduced.punctured)])
         return cls(
             code.field,
-            shares(code.reduced.column_degrees),
+            shares(degrees),
             shares(code.reduced.row_degrees),
             code.rate,
+            {int(d): erased[d] / (degrees == d).sum() for d in np.flatnonzero(erased)},
         )
 
     @classmethod
@@ -44,7 +52,7 @@ class Ensemble:
 
     @property
     def is_regular(self) -> bool:
-        return len(self.column_edges) == len(self.row_edges) == 1
+        return len(self.column_edges) == len(self.row_edges) == 1 and not self.punctured
 
     def node_shape(self, sample_bits: int) -> NodeShape:
         return NodeShape(
@@ -63,11 +71,21 @@ def sample_likelihoods(sampling: Sampling, sigma: float) -> Array:
     return np.stack([given_zero, given_zero[::-1]], axis=1)
 
 
-def best_sampling(bits: int, sigma: float) -> Sampling:
+def with_erasure(likelihoods: Array) -> Array:
+    """`sample_likelihoods` as a decoder sees them that takes the samples 0 and −1 for erasures."""
+    middle = slice(len(likelihoods) // 2 - 1, len(likelihoods) // 2 + 1)
+    erasing = likelihoods.copy()
+    erasing[middle] = likelihoods[middle].mean()
+    return erasing
+
+
+def best_sampling(bits: int, sigma: float, erasing: bool = False) -> Sampling:
     """The uniform quantizer that keeps the most information, with a step of three digits."""
 
     def equivocation(sampling: Sampling) -> float:
         joint = sample_likelihoods(sampling, sigma) / 2
+        if erasing:
+            joint = with_erasure(joint)
         return float(entr(joint).sum() - entr(joint.sum(axis=1)).sum())
 
     ranges = np.linspace(0.3, 1 + 3 * sigma, 120)

@@ -35,6 +35,12 @@ class Evolution:
         self._stairs = Staircases.of(tables)
         self._channel = _channel_values(tables, likelihoods[:, 0], blocks, rng)
         self._column_degrees = _stratified(ensemble.column_edges, blocks, rng)
+        for degree, share in ensemble.punctured.items():
+            erased = (self._column_degrees == degree) & (rng.random((blocks, LANES)) < share)
+            by_lane = self._channel.swapaxes(1, 2)
+            by_lane[erased] = 0
+            # Ties go to the hard decision, which for an erasure is no likelier to be true.
+            by_lane[erased, -1] = rng.integers(self._field.q, size=erased.sum())
         row_degrees = _stratified(ensemble.row_edges, blocks, rng)[:, None]
         self._rows = {degree: row_degrees == degree for degree in ensemble.row_edges}
         self._excess, self._best = vectors(blocks, self._field.q), vectors(blocks)

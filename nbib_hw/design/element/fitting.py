@@ -82,13 +82,17 @@ def fit(
     surest = max(1, min(thresholds[-1], costs[-1]) - 1)
     sampling, sample_costs = _channel(request, ebn0_db, unit, surest)
     levels, pair_thresholds = _pair_table(to_checks, thresholds)
+    overrule = costs * unit / trust > worth[:, None]
+    if request.ensemble.punctured:
+        pair_thresholds = pair_thresholds.clip(levels[:-1] + 1, levels[1:])
+        overrule[:, 0] = False
     arrays = {
         "sample_costs": sample_costs,
         "costs": costs,
         "thresholds": thresholds,
         "levels": levels,
         "pair_thresholds": pair_thresholds,
-        "overrule": costs * unit / trust > worth[:, None],
+        "overrule": overrule,
     }
     tables = ElementTables.from_arrays(
         request.ensemble.node_shape(request.sample_bits),
@@ -108,13 +112,15 @@ def _coarsened(joint: Array, precision: Precision) -> Array:
 
 def _channel(request: Request, ebn0_db: float, unit: float, limit: int) -> tuple[Sampling, Array]:
     """The sampling whose costs survive rounding best, and those costs."""
-    sigma = request.ensemble.sigma(ebn0_db)
-    centre = best_sampling(request.sample_bits, sigma)
+    sigma, erasing = request.ensemble.sigma(ebn0_db), bool(request.ensemble.punctured)
+    centre = best_sampling(request.sample_bits, sigma, erasing)
     options = []
     for step in centre.step * _STEP_FACTORS:
         sampling = Sampling(centre.bits, float(f"{step:.3g}"))
         joint = sample_likelihoods(sampling, sigma)[-sampling.lowest :].T
         costs = np.rint(ideal_costs(joint) / unit).clip(0, limit)
+        if erasing:
+            costs[0] = 0
         options.append((doubt(joint, costs * unit).sum(), sampling, costs))
     return min(options, key=lambda option: option[0])[1:]
 

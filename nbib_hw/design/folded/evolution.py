@@ -7,6 +7,7 @@ represented, even where decoding would stall before it reached them.
 """
 
 from collections import defaultdict
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -44,7 +45,9 @@ class Evolution:
         self._shape, self._rng, self._sigma = shape, rng, ensemble.sigma
         self._alphabet = alphabet = Alphabet(shape.field, classes)
         self._combine, self._add = Operation.variable(alphabet), Operation.check(alphabet)
+        self._erasing = bool(ensemble.punctured)
         self._column_degrees = np.array(list(ensemble.column_edges))
+        self._punctured = np.array([ensemble.punctured.get(d, 0) for d in ensemble.column_edges])
         self._column_shares = np.array(list(ensemble.column_edges.values()))
         # Columns of degree 1 never learn anything. Allow for the floor that they leave, or the
         # design would chase it instead of the threshold.
@@ -60,13 +63,10 @@ class Evolution:
 
     def restart(self) -> None:
         """Forget the classes, and keep the states."""
-        self._variable_classes: dict[int, Classes] = defaultdict(
-            lambda: Classes(self._alphabet, self._rng)
-        )
-        self._check_classes: dict[int, Classes] = defaultdict(
-            lambda: Classes(self._alphabet, self._rng)
-        )
-        self._check_classes[self._shape.row_width - 1] = Classes(self._alphabet, self._rng, True)
+        fresh = partial(Classes, self._alphabet, self._rng, self._erasing)
+        self._variable_classes: dict[int, Classes] = defaultdict(fresh)
+        self._check_classes: dict[int, Classes] = defaultdict(fresh)
+        self._check_classes[self._shape.row_width - 1] = fresh(from_check=True)
 
     def finish(self, ebn0_db: float) -> None:
         """A last pass, in which the checks answer in the classes that the variable nodes expect."""
@@ -75,7 +75,9 @@ class Evolution:
 
     def improve(self, ebn0_db: float) -> None:
         sigma = self._sigma(ebn0_db)
-        self.sampling = best_sampling(self._shape.sample_bits, sigma)
+        self.sampling = best_sampling(
+            self._shape.sample_bits, sigma, self._erasing and self._shape.field.q == 2
+        )
         cells = _channel_cells(self.sampling, sigma, self._shape)
         channel, received = self._variable_classes[1].quantize(cells)
         weights = self._weights
@@ -109,7 +111,7 @@ class Evolution:
     def _variable_node(self, received: Array, weights: Array) -> tuple[dict[Spans, Array], Array]:
         """Follows the columns of each degree apart, since they take in different erasures."""
         tables = {}
-        density = np.repeat(received, len(_RUNGS) * len(self._column_degrees), axis=0)
+        density = _diluted(received.repeat(len(_RUNGS), axis=0), self._erasure, self._punctured)
         weights = np.outer(self._column_shares, weights).ravel()
         for spans in variable_spans(self._shape):
             missing = spans[0] <= self._shape.column_width - self._column_degrees

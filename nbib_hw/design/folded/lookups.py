@@ -4,13 +4,14 @@ A *density* has the shape (states, classes, q): the probability of a message's c
 the symbol as that class sees it, that is, with the message's map undone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from scipy.sparse import coo_array
 
+from nbib_hw.decoder.folded import erasing_check, erasing_variable
 from nbib_hw.decoder.folded_alphabet import Alphabet
 from nbib_hw.design.clustering import kl_means, merge_cells, merge_centroids
 from nbib_hw.hints import Array
@@ -28,26 +29,21 @@ class Operation:
 
     alphabet: Alphabet
     pairs: Array
+    erasing: Callable[[Alphabet, Array], Array]
 
     @classmethod
     def variable(cls, alphabet: Alphabet) -> Self:
         """Both operands speak of x."""
         x = np.arange(alphabet.field.q)
         right = _as_seen(alphabet, np.arange(alphabet.size), x)
-        return cls._of(alphabet, x[:, None], right[..., None])
+        return cls(alphabet, _pairs(alphabet, x[:, None], right[..., None]), erasing_variable)
 
     @classmethod
     def check(cls, alphabet: Alphabet) -> Self:
         """The left operand speaks of some y, and the right of x + y."""
         y = np.arange(alphabet.field.q)
         right = _as_seen(alphabet, np.arange(alphabet.forms) * len(y), y)
-        return cls._of(alphabet, y, right[:, y[:, None] ^ y])
-
-    @classmethod
-    def _of(cls, alphabet: Alphabet, left_symbols: Array, right: Array) -> Self:
-        q, classes = alphabet.field.q, alphabet.classes
-        left = np.arange(classes)[:, None, None, None] * q + left_symbols
-        return cls(alphabet, (left * classes * q + right).reshape(-1, *right.shape[1:]))
+        return cls(alphabet, _pairs(alphabet, y, right[:, y[:, None] ^ y]), erasing_check)
 
     def cells(self, left: Array, right: Array, weights: Array) -> Array:
         """The joint distribution of cell and result, summed over the weighted states."""
@@ -72,13 +68,15 @@ class Classes:
     """The classes of one kind of message. Each `fit` is one more round of KL-means.
 
     They are kept in order of reliability, unless they come from a check: those keep their numbers
-    from one pass to the next, and class 0 is the erasure.
+    from one pass to the next, and class 0 is the erasure. With `erasing` it is so in any case, and
+    the tables treat it exactly.
     """
 
     def __init__(
-        self, alphabet: Alphabet, rng: np.random.Generator, from_check: bool = False
+        self, alphabet: Alphabet, rng: np.random.Generator, erasing: bool, from_check: bool = False
     ) -> None:
         self._alphabet, self._rng, self._from_check = alphabet, rng, from_check
+        self._erasing = erasing
         self._centroids: Array | None = None
         self._used: Array
 
@@ -92,7 +90,7 @@ class Classes:
             centroids = merge_centroids(centred, alphabet.classes, self._rng, alphabet.linear_maps)
         if self._centroids is None or not self._from_check:
             centroids = centroids[np.argsort(centroids[:, 0], kind="stable")]
-        if self._from_check:
+        if self._from_check or self._erasing:
             centroids[0] = 1 / q
         self._used = centroids
         labels, self._centroids = kl_means(centred, centroids, 1, alphabet.linear_maps)
@@ -108,6 +106,8 @@ class Classes:
         """A table for each pair of operands, all into these classes, and their mean density."""
         cells = np.concatenate([operation.cells(*pair, weights) for pair in operands])
         tables = list(self.fit(cells).reshape(len(operands), self._alphabet.classes, -1))
+        if self._erasing:
+            tables = [operation.erasing(self._alphabet, table) for table in tables]
         results = [operation.result(t, *pair) for t, pair in zip(tables, operands, strict=True)]
         return tables, self._completed(np.mean(results, axis=0))
 
@@ -115,16 +115,24 @@ class Classes:
         """`fit`, and the density of its messages in one state."""
         alphabet = self._alphabet
         messages = self.fit(cells)
+        if self._erasing:
+            messages[0] = alphabet.erasure
         labels = alphabet.class_of[messages] * len(alphabet.maps) + alphabet.map_of[messages]
         merged = merge_cells(cells, labels, alphabet.classes, alphabet.maps)
         return messages, self._completed(merged[None])
 
     def _completed(self, density: Array) -> Array:
         density = density + _TRACE * self._used
-        if self._from_check:
+        if self._from_check or self._erasing:
             # Whatever an erasure's map says of the symbol is not to be used.
             density[:, 0] = density[:, 0].mean(axis=1, keepdims=True)
         return density / density.sum(axis=(1, 2), keepdims=True)
+
+
+def _pairs(alphabet: Alphabet, left_symbols: Array, right: Array) -> Array:
+    q, classes = alphabet.field.q, alphabet.classes
+    left = np.arange(classes)[:, None, None, None] * q + left_symbols
+    return (left * classes * q + right).reshape(-1, *right.shape[1:])
 
 
 def _as_seen(alphabet: Alphabet, messages: Array, symbols: Array) -> Array:

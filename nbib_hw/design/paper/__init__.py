@@ -53,9 +53,9 @@ def design(request: Request, **sizes: int) -> Design:
 
 def _require_regular(ensemble: Ensemble) -> None:
     advice = _alternative(ensemble.field.q)
-    if not ensemble.is_regular:
+    if len(ensemble.column_edges) > 1:
         raise InputError(f"paper tables need a regular code, and this one is irregular; {advice}")
-    if min(ensemble.column_edges) < 2 or min(ensemble.row_edges) < 3:
+    if min(ensemble.column_edges) < 2 or max(ensemble.row_edges) < 3:
         raise InputError(f"paper tables need columns of degree 2 and rows of 3 or more; {advice}")
 
 
@@ -69,7 +69,8 @@ def _design_point(request: Request, alphabets: AlphabetSizes) -> float:
     """The threshold for 40 iterations, rounded up to 0.1 dB; or the paper's point, if it works."""
     ensemble = request.ensemble
     search = Search(ensemble, alphabets, request.sample_bits, _PAPER_ITERATIONS)
-    if (ensemble.field.q, *ensemble.column_edges, *ensemble.row_edges) == (4, 3, 6):
+    degrees = *ensemble.column_edges, *ensemble.row_edges
+    if ensemble.is_regular and (ensemble.field.q, *degrees) == (4, 3, 6):
         with progress("trying the paper's design point"):
             if search.trial(_PAPER_EBN0_DB).converged:
                 return _PAPER_EBN0_DB

@@ -34,10 +34,16 @@ def addition(left: Array, right: Array) -> Array:
     return np.einsum("ax,xc->ac", left, shifted).reshape(len(left), *right.shape)
 
 
-def multiplication(field: Field, message: Array) -> Array:
-    """The symbol times an edge weight, which is the left index: any non-zero element alike."""
+def multiplication(field: Field, message: Array, empty_share: float = 0) -> Array:
+    """The symbol times an edge weight, which is the left index: any non-zero element alike.
+
+    The weight 0 marks an empty slot. So that all symbols stay equally likely, each of its first q
+    cells stands for a certain symbol; a decoder needs only the first.
+    """
     cells = message[:, field.products[field.inverses]].swapaxes(0, 1) / (field.q - 1)
     cells[0] = UNSEEN * (np.arange(field.q) == 0)
+    cells[1:] *= 1 - empty_share
+    cells[0] += empty_share / field.q * np.eye(len(message), field.q)
     return cells
 
 

@@ -6,9 +6,16 @@ import numpy as np
 from scipy.special import logit
 
 from nbib_hw.decoder.graph import NodeGraph, Step, chain
-from nbib_hw.decoder.paper import AlphabetSizes, channel_tree, in_channel, table_name, table_shapes
+from nbib_hw.decoder.paper import (
+    AlphabetSizes,
+    channel_tree,
+    erased_cells,
+    in_channel,
+    table_name,
+    table_shapes,
+)
 from nbib_hw.design.clustering import kl_means, merge_cells, posteriors, seed_centroids
-from nbib_hw.design.ensemble import Ensemble, best_sampling, sample_likelihoods
+from nbib_hw.design.ensemble import Ensemble, best_sampling, sample_likelihoods, with_erasure
 from nbib_hw.design.paper import cells
 from nbib_hw.hints import Array
 
@@ -20,7 +27,7 @@ _LEAST_SHARE = 1e-3
 
 
 class Evolution:
-    """Follows the messages of a regular ensemble through the iterations, at one Eb/N0.
+    """Follows the messages of a column-regular ensemble through the iterations, at one Eb/N0.
 
     `lookups[name][left, right]` are the newest tables, each from `rounds` rounds of KL-means.
     """
@@ -37,13 +44,22 @@ class Evolution:
         sigma = ensemble.sigma(ebn0_db)
         rng = np.random.default_rng(seed)
         self.shape = ensemble.node_shape(sample_bits)
-        self.sampling = best_sampling(sample_bits, sigma)
+        punctured_share = sum(ensemble.punctured.values())
+        self._erasing = punctured_share > 0
+        width = self.shape.row_width
+        self._empty_share = sum(
+            s * (width - d) / (width - 1) for d, s in ensemble.row_edges.items()
+        )
+        self.sampling = best_sampling(sample_bits, sigma, self._erasing)
         self.lookups: dict[str, Array] = {}
         self._bottlenecks = {
             name: _Bottleneck(table.outputs, CHANNEL_ROUNDS if in_channel(name) else rounds, rng)
             for name, table in table_shapes(self.shape, sizes, sets=1).items()
         }
-        self.channel = self._design_channel(sample_likelihoods(self.sampling, sigma) / 2)
+        sample = sample_likelihoods(self.sampling, sigma) / 2
+        sent = self._design_channel(with_erasure(sample) if self._erasing else sample)
+        self.channel = (1 - punctured_share) * sent
+        self.channel[0] += punctured_share / ensemble.field.q
         self.from_check = cells.erasure(ensemble.field.q)
 
     def update_variable(self) -> Array:
@@ -55,13 +71,16 @@ class Evolution:
     def update_check(self, to_check: Array, keep_alphabet: bool = False) -> None:
         """Design the check node for this message, and keep its answer as `from_check`."""
         field = self.shape.field
-        term = self._compress("multiply", cells.multiplication(field, to_check))
+        term = self._compress("multiply", cells.multiplication(field, to_check, self._empty_share))
+        if self._empty_share:
+            self.lookups["multiply"][0] = self.lookups["multiply"][0, 0]
         # All of a check's chains see the same statistics, so one stands for them all.
         graph = chain(self.shape.row_width - 1)
         total = self._walk("sum", graph, [term] * graph.inputs, cells.addition)
         answers = cells.division(field, total)
         if keep_alphabet:
             labels, _ = kl_means(answers.reshape(-1, field.q), posteriors(self.from_check), 1)
+            labels[self._erased("divide", answers)] = 0
             self.lookups["divide"] = labels.reshape(answers.shape[:2])
         else:
             self.from_check = self._compress("divide", answers)
@@ -90,9 +109,13 @@ class Evolution:
         return graph.walk(inputs, combine)[0]
 
     def _compress(self, name: str, table: Array) -> Array:
-        labels, message = self._bottlenecks[name].compress(table.reshape(-1, table.shape[2]))
+        joint = table.reshape(-1, table.shape[2])
+        labels, message = self._bottlenecks[name].compress(joint, self._erased(name, table))
         self.lookups[name] = labels.reshape(table.shape[:2])
         return message
+
+    def _erased(self, name: str, table: Array) -> Array:
+        return np.flatnonzero(erased_cells(name, *table.shape[:2]) & self._erasing)
 
 
 class _Bottleneck:
@@ -103,17 +126,22 @@ class _Bottleneck:
         self._centroids: Array | None = None
         self._doubt_when_drawn = 0.0
 
-    def compress(self, joint: Array) -> tuple[Array, Array]:
-        """Each cell's index, and the message that these indices make."""
+    def compress(self, joint: Array, erased: Array) -> tuple[Array, Array]:
+        """Each cell's index, and the message that these indices make.
+
+        If any cells are `erased`, index 0 is theirs, and favours no symbol.
+        """
         if len(joint) <= self._outputs:
-            labels = np.arange(len(joint))
-            return labels, self._message(joint, labels, posteriors(joint))
+            labels = np.roll(np.arange(len(joint)), erased[0] if len(erased) else 0)
+            return self._merged(joint, labels, posteriors(joint)[labels.argsort()], erased)
 
         drawn = self._centroids is None
         if self._centroids is None:
             self._centroids = seed_centroids(joint, self._outputs, self._rng)
-        labels, self._centroids = kl_means(joint, self._centroids, self._rounds)
-        message = self._message(joint, labels, self._centroids)
+        labels, self._centroids = kl_means(
+            joint, self._centroids, self._rounds, uniform_first=len(erased) > 0
+        )
+        labels, message = self._merged(joint, labels, self._centroids, erased)
         share = cells.equivocation(message) / np.log2(joint.shape[1])
         doubt = logit(np.clip(share, _LEAST_SHARE, 1 - _LEAST_SHARE))
         if drawn:
@@ -122,6 +150,14 @@ class _Bottleneck:
             self._centroids = None
         return labels, message
 
-    def _message(self, joint: Array, labels: Array, centroids: Array) -> Array:
+    def _merged(
+        self, joint: Array, labels: Array, centroids: Array, erased: Array
+    ) -> tuple[Array, Array]:
+        labels[erased] = 0
         merged = merge_cells(joint, labels, self._outputs)
-        return cells.balanced(merged + cells.UNSEEN * np.resize(centroids, merged.shape))
+        message = merged + cells.UNSEEN * np.resize(centroids, merged.shape)
+        if not len(erased):
+            return labels, cells.balanced(message)
+        erasure = np.full((1, joint.shape[1]), message[0].mean())
+        rest = cells.balanced(message[1:]) * message[1:].sum()
+        return labels, np.concatenate([erasure, rest]) / message.sum()

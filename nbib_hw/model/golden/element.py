@@ -56,10 +56,11 @@ class Nodes:
         return np.where(overruled, from_check[..., :1], to_check[..., :1])[..., 0]
 
     def scale(self, message: Array, weight: Array) -> Array:
-        """The message about weight · symbol."""
+        """The message about weight · symbol, and an erasure for an empty slot's weight of 0."""
         sources = self.field.products[self.field.inverses[weight]]
         best = self.field.multiply(weight[..., None], message[..., :1])
-        return _with_first(best, _take(message, np.broadcast_to(sources, message.shape)))
+        grades = _take(_with_first(0, message), np.broadcast_to(sources, message.shape))
+        return _with_first(best, grades)
 
     def add(self, _: Step, a: Array, b: Array) -> Array:
         """The message about a sum: a deviation x lies in one term, or is split as y and x ⊕ y."""

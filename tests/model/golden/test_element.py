@@ -103,3 +103,12 @@ def test_the_decision_weighs_each_sides_grade_of_the_others_best(nodes):
     for found, a, b in zip(nodes.decide(0, own, answers), own, answers, strict=True):
         overruled = a[0] != b[0] and nodes.tables.overrule[rivals(a)[b[0]], rivals(b)[a[0]]]
         assert found == (b[0] if overruled else a[0])
+
+
+@pytest.mark.parametrize("q", [4, 16, 64])
+def test_an_empty_slot_is_answered_with_an_erasure(q):
+    nodes, rng = Nodes(random_tables(NodeShape(Field(q), 4, 4, 2))), np.random.default_rng(0)
+    samples = rng.integers(-8, 8, size=(4, 50, nodes.field.bits))
+    to_check = [nodes.variable(0, symbol, []) for symbol in samples]
+    weights = [*rng.integers(1, q, size=(3, 50)), np.zeros(50, dtype=int)]
+    assert not nodes.check(0, to_check, weights)[3].any()
