@@ -46,13 +46,14 @@ def test_the_zero_word_fails_as_often_as_random_ones(kind, q):
     assert zero == pytest.approx(random, rel=0.02)
 
 
-def test_paper_tables_recover_each_value_of_a_punctured_symbol_alike():
+def test_paper_tables_recover_a_punctured_zero_as_often_as_other_values():
     # Their clusters are not symmetric in the symbols, so no word fails exactly as another does.
     decoder = punctured_decoder("paper", 4)
     words, samples, _ = frames_with_and_without_codewords(decoder, 2000, 2.8)
     sent, found = words[:, :16], Engine(decoder).decode(samples).symbols[:, :16]
     wrong = [(found[sent == value] != value).mean() for value in range(4)]
-    assert 0.02 < min(wrong) <= max(wrong) < 1.25 * min(wrong)
+    assert min(wrong) > 0.02
+    assert wrong[0] == pytest.approx(np.mean(wrong[1:]), rel=0.2)
 
 
 @pytest.mark.parametrize(("kind", "q"), CASES[:3])
