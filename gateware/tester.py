@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.data import StructLayout
+from amaranth.lib.data import Field, FlexibleLayout, StructLayout
 from amaranth.utils import ceil_log2
 
 from gateware.noise import WORD_BITS, Noise
 from gateware.protocol import Command
 from gateware.shell import Design, GeneratedDecoder, Serializer
+from nbib_hw.channel.link import sent_bits
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import encode
+from nbib_hw.errors import InputError
 from nbib_hw.flow.manifest import Manifest
 from nbib_hw.hints import Array
 from nbib_hw.rtl.lib.buffers import CreditFifo, RegisterSlice
@@ -37,10 +39,12 @@ class Tester(Design):
     name = "tester"
 
     def __init__(self, manifest: Manifest, code: Code) -> None:
+        if manifest.parameters["emit"] != "codeword":
+            raise InputError("the tester needs whole codewords; generate without --emit message")
         self._bits = code.field.bits
-        self._beats = manifest.parameters["beats"]
+        self._beats_in, self._beats = (manifest.parameters[name] for name in ("beats_in", "beats"))
         self._symbols = manifest.parameters["symbols_per_beat"]
-        self._codewords = self._codeword_beats(code)
+        self._word, self._codewords = self._codeword_beats(code)
         super().__init__(manifest)
 
     def elaborate(self, platform: Any) -> Module:
@@ -48,7 +52,7 @@ class Tester(Design):
         m.submodules.decoder = decoder = GeneratedDecoder(self.manifest)
         lanes = self._symbols * self._bits
         m.submodules.noise = noise = Noise(self.manifest.parameters["sample_bits"], lanes)
-        m.submodules.codewords = rom = Rom("codewords", self._codewords, lanes, ports=2)
+        m.submodules.codewords = rom = Rom("codewords", self._codewords, self._word.size, ports=2)
         m.submodules.serializer = serializer = Serializer(len(COUNTERS) * COUNTER_BYTES)
         wiring.connect(m, serializer.bytes, wiring.flipped(self.reply))
 
@@ -85,7 +89,7 @@ class Tester(Design):
 
         # Frames are two clocks apart, in which `more` catches up with the count.
         sent, more = Signal(len(frames)), Signal()
-        beat, last = count(m, self._beats, source.request, "beat_sent")
+        beat, last = count(m, self._beats_in, source.request, "beat_sent")
         ended = source.request & last
         counting = delay_strobe(m, ended, 1)
         m.d.sync += [
@@ -100,7 +104,9 @@ class Tester(Design):
         m.d.comb += [
             source.request.eq(more & source.room),
             rom.addresses[0].eq(Cat(codeword, beat)),
-            source.payload.eq(Cat(rom.words[0], delay(m, Cat(last, codeword), rom.latency))),
+            source.payload.eq(
+                Cat(self._word(rom.words[0]).sent, delay(m, Cat(last, codeword), rom.latency))
+            ),
             source.o.ready.eq(channel.i.ready),
             channel.i.valid.eq(source.o.valid),
             channel.i.payload.data.eq(Cat(Cat(s, s[-1].replicate(8 - len(s))) for s in samples)),
@@ -121,9 +127,10 @@ class Tester(Design):
             rom.addresses[1].eq(Cat(decoder.m_axis_tid[:_CODEWORD_BITS], beat)),
         ]
         decoded = Cat(decoder.m_axis_tdata[8 * i :][: self._bits] for i in range(self._symbols))
-        sums: list[Value] = list(
-            register(m, delay(m, decoded, rom.latency) ^ rom.words[1], "wrong")
-        )
+        expected = self._word(rom.words[1])
+        errors = register(m, delay(m, decoded, rom.latency) ^ expected.symbols, "wrong")
+        unsent = errors & register(m, expected.unsent, "unsent") if len(expected.unsent) else None
+        sums: list[Value] = list(errors if unsent is None else errors ^ unsent)
         for _ in range(levels := ceil_log2(len(sums))):
             pairs = (sums[i : i + 2] for i in range(0, len(sums), 2))
             sums = [register(m, sum(pair[1:], pair[0]), "wrong_bits") for pair in pairs]
@@ -137,7 +144,8 @@ class Tester(Design):
             STATUS(delay(m, decoder.m_axis_tuser, at_errors + 1)),
         )
         so_far, failed = Signal(), Signal()
-        wrong = so_far | (counted & sums[0].any())
+        erred = sums[0].any() if unsent is None else delay(m, errors.any(), levels)
+        wrong = so_far | (counted & erred)
         m.d.sync += [so_far.eq(wrong & ~ending), failed.eq(wrong & ending)]
 
         increments = {
@@ -154,12 +162,24 @@ class Tester(Design):
                 m.d.sync += counters[name].eq(counters[name] + amount)
         return counters
 
-    def _codeword_beats(self, code: Code) -> Array:
-        """A word of bits for each beat of each codeword, the codeword in the low address bits."""
-        number = 1 << _CODEWORD_BITS
+    def _codeword_beats(self, code: Code) -> tuple[FlexibleLayout, Array]:
+        """A word for each beat of each codeword, with the codeword in the low address bits.
+
+        It has the bits that are `sent`, the bits of the `symbols` that must come out, and which of
+        those are `unsent`. With no link the first two are one field, and the last has no bits.
+        """
+        number, width = 1 << _CODEWORD_BITS, self._symbols * self._bits
         messages = np.random.default_rng(0).integers(0, code.field.q, (number, code.k))
         messages[~messages.any(axis=1), 0] = 1
-        padded = np.pad(encode(code, messages), [(0, 0), (0, self._beats * self._symbols - code.n)])
-        beats = padded.reshape(number, self._beats, self._symbols).astype(object)
-        shifts = np.arange(self._symbols, dtype=object) * self._bits
-        return (beats << shifts).sum(axis=2).T.ravel()
+        codewords = encode(code, messages)
+        parts = [code.field.to_bits(codewords)]
+        fields = {"symbols": Field(width, 0), "sent": Field(width, 0), "unsent": Field(0, 0)}
+        if code.has_link:
+            unsent = ~np.isin(np.arange(code.n), code.sent_columns).repeat(self._bits)
+            parts += [sent_bits(code, codewords), np.tile(unsent, (number, 1))]
+            fields |= {"sent": Field(width, width), "unsent": Field(width, 2 * width)}
+        length = self._beats * width
+        padded = [np.pad(bits, [(0, 0), (0, length - bits.shape[1])]) for bits in parts]
+        words = np.concatenate([bits.reshape(number, -1, width) for bits in padded], axis=2)
+        shifted = words.astype(object) << np.arange(words.shape[2], dtype=object)
+        return FlexibleLayout(words.shape[2], fields), shifted.sum(axis=2).T.ravel()

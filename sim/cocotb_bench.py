@@ -74,7 +74,7 @@ class Bench:
 
     async def check(self, vectors: Sequence[Vector]) -> None:
         """Send the vectors back to back, and expect their frames and nothing more."""
-        n = self.manifest.parameters["n"]
+        n = self.manifest.parameters["frame_bytes"]
         patience_ns = 20 * self.manifest.latency(MOST_ITERATIONS) * PERIOD_NS
         for vector in vectors:
             self.send(vector.packet)

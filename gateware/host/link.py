@@ -26,7 +26,7 @@ def decode_packet(board: Connection, manifest: Manifest, packet: Packet) -> Fram
     message += command(Command.LAST) + data(beats[-1].tobytes())
     reply = board.exchange(message, manifest.parameters["beats"] * bytes_out + SIDEBAND_BYTES)
     status = int.from_bytes(reply[-SIDEBAND_BYTES:-1], "little")
-    return Frame.from_ports(reply[: manifest.parameters["n"]], status, reply[-1])
+    return Frame.from_ports(reply[: manifest.parameters["frame_bytes"]], status, reply[-1])
 
 
 def run_vectors(board: Connection, folder: AnyPath) -> int:
@@ -55,6 +55,7 @@ def decode_file(
     """As `nbib decode`. Returns the number of frames."""
     manifest, decoder = read_manifest(folder), folder_decoder(folder)
     limit = int(decoder.frame_settings(1, iterations, early_stop)[0][0])
+    words = "message" if manifest.parameters["emit"] == "message" else "symbols"
     frames = 0
 
     def results() -> Iterator[dict[str, Array]]:
@@ -66,7 +67,7 @@ def decode_file(
                     raise ConformanceError(f"{samples}: frame {frames} was garbled on the line")
                 frames += 1
                 yield {
-                    "symbols": np.frombuffer(frame.symbols, np.uint8)[None],
+                    words: np.frombuffer(frame.symbols, np.uint8)[None],
                     "ok": np.array([frame.ok]),
                     "iterations": np.array([frame.iterations], np.int32),
                 }

@@ -10,9 +10,9 @@ from gateware.host.connection import Connection
 from gateware.noise import WORD_BITS, alias_table, seed_words
 from gateware.protocol import Command, command, data
 from gateware.tester import COUNTER_BYTES, COUNTERS, MAX_RUN_FRAMES
-from nbib_hw.channel.noise import level_key
+from nbib_hw.channel.noise import level_key, noise_deviation
 from nbib_hw.decoder.decoder import Decoder
-from nbib_hw.design.ensemble import Ensemble, sample_likelihoods
+from nbib_hw.design.ensemble import sample_likelihoods
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.simulate import folder_decoder
 from nbib_hw.hints import AnyPath
@@ -37,7 +37,7 @@ def run_frames(
 ) -> dict[str, int]:
     """The tester's counters after one run."""
     sampling = decoder.sampling
-    given_zero = sample_likelihoods(sampling, Ensemble.of(decoder.code).sigma(ebn0_db))[:, 0]
+    given_zero = sample_likelihoods(sampling, noise_deviation(decoder.code.rate, ebn0_db))[:, 0]
     # The table's rows are samples in two's complement, so the negative ones come last.
     settings = [(Command.TABLE, word) for word in alias_table(np.roll(given_zero, sampling.lowest))]
     settings += [(Command.SEED, word) for word in seed_words(rng, lanes)]

@@ -2,6 +2,7 @@
 
 import argparse
 
+from nbib_hw.channel.frame_format import EMITS
 from nbib_hw.cli.design import add_design_options, design_from, given_design_options
 from nbib_hw.cli.link_options import add_link_options, linked_source
 from nbib_hw.cli.matrix_options import add_matrix_options, note, read_matrix_or_decoder
@@ -49,6 +50,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="C",
         help="more clocks make a smaller check node (default: from the field)",
     )
+    group.add_argument(
+        "--emit",
+        choices=EMITS,
+        default="codeword",
+        help="all n symbols (the default), or the information bits packed into bytes",
+    )
     add_matrix_options(parser)
     add_link_options(parser)
     add_design_options(parser)
@@ -73,6 +80,7 @@ def run(args: argparse.Namespace) -> None:
         cores=cores,
         symbols_per_beat=args.symbols_per_beat,
         clocks_per_row=args.clocks_per_row,
+        emit=args.emit,
         force=args.force,
     )
     print(

@@ -4,8 +4,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-
+from nbib_hw.codes.positions import run_texts
 from nbib_hw.flow.manifest import MANIFEST, Manifest
 
 # Block RAM in the largest device of each family, LFE5U-85F and XC7VX1140T, in blocks of 18 kbit.
@@ -25,7 +24,7 @@ _MEANINGS = {
     "s_axis_tid": "frame id. Read on the first beat",
     "m_axis_tvalid": "a beat of symbols is offered",
     "m_axis_tready": "the receiver takes it",
-    "m_axis_tdata": "a byte for each symbol, all n of them",
+    "m_axis_tdata": "the bytes of the frame out",
     "m_axis_tlast": "the last beat of a frame",
     "m_axis_tuser": "[7:0] iterations begun; [8] ok, a codeword; [9] framing_error. On every beat",
     "m_axis_tid": "the id that the frame came with. On every beat",
@@ -36,7 +35,8 @@ def datasheet_values(manifest: Manifest) -> dict[str, object]:
     """What `templates/datasheet.md` needs beside the names of files."""
     parameters = manifest.parameters
     half_range = 1 << parameters["sample_bits"] - 1
-    padded = parameters["n"] % parameters["symbols_per_beat"]
+    bytes_in, bytes_out = manifest.beat_bytes
+    padded = parameters["frame_samples"] % bytes_in or parameters["frame_bytes"] % bytes_out
     warning = size_warning(manifest)
     return {
         **parameters,
@@ -46,7 +46,10 @@ def datasheet_values(manifest: Manifest) -> dict[str, object]:
         "polynomial": f"{parameters['polynomial']:#b}",
         "sizes": ", ".join(f"{name} {size}" for name, size in parameters["sizes"].items()),
         "design_ebn0_db": f"{parameters['design_ebn0_db']:.2f}",
-        "padding": "; the last beat's spare bytes are ignored, and 0 on the way out" * bool(padded),
+        "padding": "\nA last beat's spare bytes are ignored, and 0 on the way out." * bool(padded),
+        "first_bit": "highest" if parameters["bit_order"] == "msb" else "lowest",
+        "link": _link(parameters),
+        "output": _output(parameters),
         "information_positions": _positions(parameters["information_positions"]),
         "ports": "\n".join(
             f"| `{name}` | {port['direction']} | {port['width']} | {_MEANINGS[name]} |"
@@ -79,12 +82,29 @@ def _megabits(bits: int) -> str:
     return f"{bits / 1e6:,.1f} Mbit"
 
 
+def _link(parameters: dict[str, Any]) -> str:
+    unsent = [name for name in ("punctured", "shortened") if parameters[name]]
+    if not unsent:
+        return "every symbol is sent"
+    return "; ".join(f"{name}, and not sent: {_positions(parameters[name])}" for name in unsent)
+
+
+def _output(parameters: dict[str, Any]) -> str:
+    if parameters["emit"] == "codeword":
+        return f"all {parameters['n']} symbols, a byte for each"
+    bits = parameters["k"] * parameters["bits_per_symbol"]
+    end = "highest" if parameters["bit_order"] == "msb" else "lowest"
+    return (
+        f"the {bits} information bits in the order sent, packed into {parameters['frame_bytes']} "
+        f"byte(s) from the {end} bit of each and padded with zeros"
+    )
+
+
 def _positions(positions: list[int]) -> str:
-    runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
+    runs = run_texts(positions)
     if len(runs) > _SHOWN_RUNS:
         return f"{len(runs)} runs of symbols, listed in `{MANIFEST}`"
-    texts = (f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
-    return f"symbols {', '.join(texts)}, counted from 0"
+    return f"symbols {', '.join(runs).replace('-', '–')}, counted from 0"
 
 
 def _memory_rows(manifest: Manifest) -> str:

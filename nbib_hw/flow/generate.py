@@ -33,20 +33,21 @@ def generate(
     cores: int = 1,
     symbols_per_beat: int | None = None,
     clocks_per_row: int | None = None,
+    emit: str = "codeword",
     force: bool = False,
 ) -> Manifest:
     """Write the folder, or bring it up to date. Equal arguments give equal files.
 
     Files that an earlier run did not write, or that were edited since, are overwritten only with
-    `force`. The sizes are those of `rtl.top.StreamDecoder`.
+    `force`. The sizes and `emit` are those of `rtl.top.StreamDecoder`.
     """
     require_destination(folder, prefix, force)
     with progress("writing the Verilog"):
-        component = StreamDecoder(decoder, cores, symbols_per_beat, clocks_per_row)
+        component = StreamDecoder(decoder, cores, symbols_per_beat, clocks_per_row, emit=emit)
         exported = export(component, prefix)
     claim(Path(folder), exported.hex_files, force)
     with progress("making the golden vectors"):
-        vectors = golden_vectors(decoder, component.symbols_per_beat)
+        vectors = golden_vectors(decoder, component.symbols_per_beat, emit)
 
     manifest = _describe(decoder, component, exported, prefix)
     values = datasheet_values(manifest) | _file_values(manifest, vectors, prefix)
@@ -134,6 +135,12 @@ def _parameters(decoder: Decoder, component: StreamDecoder) -> dict[str, Any]:
         "k": code.k,
         "digest": code.digest,
         "information_positions": information_positions(code).tolist(),
+        "bit_order": code.bit_order,
+        "punctured": list(code.punctured),
+        "shortened": list(code.shortened),
+        "emit": component.frames.emit,
+        "frame_samples": code.frame_samples,
+        "frame_bytes": component.frames.words_out,
         "tables": tables.kind,
         "sizes": {name: int(size) for name, size in tables.parameters().items()},
         "table_bytes": int(tables.table_bytes),
@@ -146,6 +153,7 @@ def _parameters(decoder: Decoder, component: StreamDecoder) -> dict[str, Any]:
         "sample_step": float(decoder.sampling.step),
         "cores": int(component.cores),
         "symbols_per_beat": int(component.symbols_per_beat),
+        "beats_in": int(component.beats_in),
         "beats": int(component.beats),
     }
 
@@ -169,7 +177,7 @@ def _file_values(manifest: Manifest, vectors: list[Vector], prefix: str) -> dict
         "in_bits": 8 * bytes_in,
         "out_bits": 8 * bytes_out,
         "frames": len(vectors),
-        "beats_in": sum(-(-len(vector.packet.samples) // bytes_in) for vector in vectors),
+        "stimulus_beats": sum(-(-len(vector.packet.samples) // bytes_in) for vector in vectors),
         "patience": 2 * manifest.latency(max(vector.expected.iterations for vector in vectors)),
         "name_length": max(map(len, needed)),
         "required_files": "\n".join(f'    require_file("{name}");' for name in needed),

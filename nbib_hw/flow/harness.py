@@ -127,7 +127,7 @@ def _build(
 def _read_frames(
     process: subprocess.Popen[str], folder: AnyPath, manifest: Manifest
 ) -> Iterator[Frame]:
-    n, (_, beat_bytes) = manifest.parameters["n"], manifest.beat_bytes
+    n, (_, beat_bytes) = manifest.parameters["frame_bytes"], manifest.beat_bytes
     remarks: deque[str] = deque(maxlen=20)
     done = False
     for line in process.stdout or ():

@@ -3,23 +3,36 @@
 import hashlib
 import json
 import re
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any, get_origin
 
+from nbib_hw.channel.frame_format import EMITS
 from nbib_hw.errors import InputError, blaming
 from nbib_hw.hints import AnyPath
 
 MANIFEST = "manifest.json"
 VECTORS = "vectors"
 FORMAT = "nbib-hw decoder"
-FORMAT_VERSION = 1
+# Version 2 adds the link and `emit`, with which the two streams' frames differ in length.
+FORMAT_VERSION = 2
 
 # Names reach tools and the file system, so none may be an option or lead out of the folder.
 _FILE_NAME = re.compile(rf"({VECTORS}/)?\w[\w.]*", re.ASCII)
 _MODULE_NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
 _COUNTS = {
-    "parameters": ("n", "bits_per_symbol", "symbols_per_beat", "beats", "iterations", "cores"),
+    "parameters": (
+        "n",
+        "bits_per_symbol",
+        "symbols_per_beat",
+        "beats",
+        "iterations",
+        "cores",
+        "beats_in",
+        "frame_samples",
+        "frame_bytes",
+    ),
     "timing": ("clocks_per_iteration", "latency_of_one_iteration"),
 }
 
@@ -74,12 +87,23 @@ def read_manifest(folder: AnyPath) -> Manifest:
             raise InputError("damaged manifest: it is not JSON") from None
         if not isinstance(record, dict) or record.get("format") != FORMAT:
             raise InputError("not a manifest that `nbib generate` wrote")
-        if (version := record.get("format_version")) != FORMAT_VERSION:
+        if (version := record.get("format_version")) not in range(1, FORMAT_VERSION + 1):
             raise InputError(
-                f"this release reads manifest version {FORMAT_VERSION}, not {version}; "
+                f"this release reads manifest versions up to {FORMAT_VERSION}, not {version}; "
                 "upgrade nbib-hw"
             )
+        if version == 1:
+            _migrate(record.get("parameters"))
         return _checked(record)
+
+
+def _migrate(parameters: Any) -> None:
+    """Version 1 has no link, and emits codewords. Whatever is damaged is left to `_checked`."""
+    with suppress(KeyError, TypeError):
+        n, bits = parameters["n"], parameters["bits_per_symbol"]
+        parameters.update(bit_order="lsb", punctured=[], shortened=[], emit="codeword")
+        parameters.update(frame_bytes=n, beats_in=parameters["beats"])
+        parameters["frame_samples"] = n * bits if type(n) is type(bits) is int else None
 
 
 def require_files(folder: AnyPath, names: list[str]) -> None:
@@ -119,4 +143,5 @@ def _checked(record: dict[str, Any]) -> Manifest:
         for name in names:
             count = record[section].get(name)
             require(type(count) is int and 0 < count < 2**40, f"{section}: {name}")
+    require(manifest.parameters.get("emit") in EMITS, "parameters: emit")
     return manifest

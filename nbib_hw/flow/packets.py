@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from nbib_hw.channel.frame_format import FrameFormat
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
 from nbib_hw.errors import InputError, require_range
 from nbib_hw.hints import Array
@@ -44,7 +45,7 @@ class Packet:
 
 @dataclass(frozen=True)
 class Frame:
-    """One frame out, with a byte for each symbol.
+    """One frame out, with a byte for each symbol, or the bytes of the message.
 
     `cycle` is the clock of its last beat, counting the first beat in as 1. Comparisons ignore it.
     """
@@ -69,13 +70,14 @@ class Frame:
 
 
 def expected_frames(
-    decoder: Decoder, packets: Sequence[Packet], symbols_per_beat: int = 1
+    decoder: Decoder, packets: Sequence[Packet], symbols_per_beat: int = 1, emit: str = "codeword"
 ) -> list[Frame]:
     """The golden model, behind the rules of the ports: framing, clamping and the default limit."""
-    n, bits = decoder.code.n, decoder.code.field.bits
+    layout = FrameFormat(decoder.code, emit)
+    n, bits = layout.symbols_in, decoder.code.field.bits
     beats = [to_beats(packet.samples.tobytes(), bits * symbols_per_beat) for packet in packets]
     whole = [index for index, rows in enumerate(beats) if len(rows) == -(-n // symbols_per_beat)]
-    frames = [Frame(bytes(n), False, 0, True, packet.id) for packet in packets]
+    frames = [Frame(bytes(layout.words_out), False, 0, True, packet.id) for packet in packets]
     if whole:
         samples = np.array([beats[index].view(np.int8).ravel()[: n * bits] for index in whole])
         decoded = golden.decode(
@@ -85,7 +87,11 @@ def expected_frames(
             [packets[index].early_stop for index in whole],
         )
         for index, symbols, ok, iterations in zip(
-            whole, decoded.symbols, decoded.ok.tolist(), decoded.iterations.tolist(), strict=True
+            whole,
+            layout.words(decoded.symbols),
+            decoded.ok.tolist(),
+            decoded.iterations.tolist(),
+            strict=True,
         ):
             frames[index] = Frame(symbols.tobytes(), ok, iterations, False, packets[index].id)
     return frames

@@ -15,7 +15,7 @@ from nbib_hw.errors import InputError
 from nbib_hw.files.results import write_npz
 from nbib_hw.files.samples import checked_samples, read_samples
 from nbib_hw.flow.harness import run_packets
-from nbib_hw.flow.manifest import read_manifest, require_files
+from nbib_hw.flow.manifest import Manifest, read_manifest, require_files
 from nbib_hw.flow.packets import IDS, Frame, Packet
 from nbib_hw.hints import AnyPath, Array
 
@@ -26,6 +26,16 @@ _BATCH_SYMBOLS = 1 << 20
 class Simulated(Decoded):
     """`cycles` counts the clocks from the first beat in to the last beat out, with no stalls."""
 
+    cycles: int
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedMessages:
+    """As `Simulated`, from a decoder that emits the `message` as bytes."""
+
+    message: Array
+    ok: Array
+    iterations: Array
     cycles: int
 
 
@@ -44,12 +54,12 @@ def simulate(
     early_stop: ArrayLike = True,
     *,
     vcd: AnyPath | None = None,
-) -> Simulated:
+) -> Simulated | SimulatedMessages:
     """Decode floats of shape (frames, n·m) under Verilator. The settings may differ by frame."""
     decoder = folder_decoder(folder)
     batches = [checked_samples(samples, decoder.code)]
     frames = list(run_packets(folder, _packets(decoder, batches, iterations, early_stop), vcd=vcd))
-    return _gathered(frames, decoder.code.n)
+    return gathered(frames, read_manifest(folder))
 
 
 def simulate_file(
@@ -65,11 +75,11 @@ def simulate_file(
     if vcd is not None and Path(vcd).resolve() == Path(output).resolve():
         raise InputError(f"{output}: is named for both the results and the waveforms")
     decoder = folder_decoder(folder)
-    n, tally = decoder.code.n, Tally()
+    n, manifest, tally = decoder.code.n, read_manifest(folder), Tally()
 
     def results(frames: Iterator[Frame]) -> Iterator[dict[str, Array]]:
         while batch := list(islice(frames, max(1, _BATCH_SYMBOLS // n))):
-            part = _gathered(batch, n)
+            part = gathered(batch, manifest)
             tally.frames += len(batch)
             tally.ok += int(part.ok.sum())
             tally.iterations += int(part.iterations.sum())
@@ -88,7 +98,8 @@ def folder_decoder(folder: AnyPath) -> Decoder:
     require_files(folder, [manifest.decoder])
     decoder = load_decoder(path := Path(folder, manifest.decoder))
     stated = manifest.parameters
-    if (decoder.code.n, decoder.code.field.bits) != (stated["n"], stated["bits_per_symbol"]):
+    code, names = decoder.code, ("n", "bits_per_symbol", "frame_samples")
+    if [code.n, code.field.bits, code.frame_samples] != [stated[name] for name in names]:
         raise InputError(f"{path}: is not for the code that the manifest describes")
     return decoder
 
@@ -103,8 +114,9 @@ def _packets(
         yield from map(Packet, samples, limits.tolist(), stops.tolist(), ids)
 
 
-def _gathered(frames: Sequence[Frame], n: int) -> Simulated:
-    return Simulated(
+def gathered(frames: Sequence[Frame], manifest: Manifest) -> Simulated | SimulatedMessages:
+    n = manifest.parameters["frame_bytes"]
+    return (SimulatedMessages if manifest.parameters["emit"] == "message" else Simulated)(
         np.frombuffer(bytearray().join(f.symbols for f in frames), np.uint8).reshape(-1, n),
         np.array([frame.ok for frame in frames], dtype=bool),
         np.array([frame.iterations for frame in frames], dtype=np.int32),

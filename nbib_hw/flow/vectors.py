@@ -11,7 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from nbib_hw.channel.awgn import amplitudes, transmit
+from nbib_hw.channel.awgn import transmit
+from nbib_hw.channel.link import sent_bits
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError
 from nbib_hw.flow.manifest import VECTORS, Manifest
@@ -41,10 +42,10 @@ class Vector:
     expected: Frame
 
 
-def golden_vectors(decoder: Decoder, symbols_per_beat: int) -> list[Vector]:
+def golden_vectors(decoder: Decoder, symbols_per_beat: int, emit: str = "codeword") -> list[Vector]:
     cases = _cases(decoder, symbols_per_beat, np.random.default_rng(0))
     packets = [replace(p, id=i * _ID_STRIDE % IDS) for i, p in enumerate(cases.values())]
-    frames = expected_frames(decoder, packets, symbols_per_beat)
+    frames = expected_frames(decoder, packets, symbols_per_beat, emit)
     return [Vector(*parts) for parts in zip(cases, packets, frames, strict=True)]
 
 
@@ -68,7 +69,7 @@ def vector_files(vectors: Sequence[Vector], manifest: Manifest) -> dict[str, byt
 
 def read_vectors(folder: AnyPath, manifest: Manifest) -> list[Vector]:
     beat_in, beat_out = manifest.beat_bytes
-    n = manifest.parameters["n"]
+    n = manifest.parameters["frame_bytes"]
     stimulus = list(_read_frames(Path(folder, STIMULUS), beat_in))
     expected = list(_read_frames(Path(folder, EXPECTED), beat_out))
     if len(stimulus) != len(expected) or not stimulus:
@@ -96,7 +97,7 @@ def _cases(decoder: Decoder, symbols_per_beat: int, rng: np.random.Generator) ->
     hopeless = _search(decoder, [_HOPELESS] * 2, _SHORT_LIMIT, rng, lambda f: not f.ok)
     easy, marginal = noisy_samples(decoder, [_WORKABLE[-1], _MARGINAL], rng)
     codeword = transmit(code, 1, decoder.design_ebn0_db, rng)[0]
-    zeros = amplitudes(code.field)[codeword].ravel() > 0
+    zeros = sent_bits(code, codeword).ravel() == 0
     saturated = np.where(zeros, sampling.highest, sampling.lowest).astype(np.int8)
     any_bytes = rng.integers(-128, 128, len(easy), dtype=np.int8)
     extremes = np.where(any_bytes < 0, -128, 127).astype(np.int8)

@@ -11,7 +11,7 @@ import numpy as np
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import NbibError, require_range, require_seed
 from nbib_hw.flow.harness import PortError, run_packets
-from nbib_hw.flow.manifest import altered_files, read_manifest, require_files
+from nbib_hw.flow.manifest import Manifest, altered_files, read_manifest, require_files
 from nbib_hw.flow.packets import IDS, Frame, Packet, expected_frames
 from nbib_hw.flow.simulate import folder_decoder
 from nbib_hw.flow.vectors import EXPECTED, STIMULUS, Vector, noisy_samples, read_vectors
@@ -89,7 +89,7 @@ def verify(
             findings.compare(vectors, found)
 
     run(stored)
-    rounds = _fresh_rounds(decoder, manifest.parameters["symbols_per_beat"], frames, seed)
+    rounds = _fresh_rounds(decoder, manifest, frames, seed)
     with progress("fresh frames", frames) as advance:
         while not findings.settled and (fresh := next(rounds, None)):
             run(fresh)
@@ -154,18 +154,19 @@ def _default_frames(decoder: Decoder, simulator: str) -> int:
 
 
 def _fresh_rounds(
-    decoder: Decoder, symbols_per_beat: int, frames: int, seed: int
+    decoder: Decoder, manifest: Manifest, frames: int, seed: int
 ) -> Iterator[list[Vector]]:
     """Fresh vectors, in lists that fit in memory."""
     # Not the stream that the stored vectors came from, whatever the seed.
     rng = np.random.default_rng([seed, 1])
+    symbols_per_beat, emit = (manifest.parameters[name] for name in ("symbols_per_beat", "emit"))
     elements = decoder.schedule.edges.size * decoder.code.field.q
     size = min(max(1, _ROUND_ELEMENTS // elements), _MAX_ROUND_FRAMES)
     for start in range(0, frames, size):
         offsets = rng.uniform(*SPAN_DB, min(size, frames - start)).tolist()
         packets = [_fresh_packet(row, rng) for row in noisy_samples(decoder, offsets, rng)]
         purposes = [f"fresh, at {decoder.design_ebn0_db + offset:.2f} dB" for offset in offsets]
-        expected = expected_frames(decoder, packets, symbols_per_beat)
+        expected = expected_frames(decoder, packets, symbols_per_beat, emit)
         yield list(map(Vector, purposes, packets, expected))
 
 

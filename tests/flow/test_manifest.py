@@ -12,7 +12,7 @@ def test_a_manifest_round_trips():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 2}, "upgrade nbib-hw"),
+        ({"format_version": 3}, "upgrade nbib-hw"),
         ({"format": "other"}, "not a manifest that"),
         ({"top": "a; initial $system(1)"}, "'top'"),
         ({"verilog": "../other.v"}, "'files: ../other.v'"),

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nbib_hw.channel.awgn import transmit
+from nbib_hw.channel.frame_format import FrameFormat
 from nbib_hw.flow.manifest import read_manifest
-from nbib_hw.flow.simulate import folder_decoder, simulate
+from nbib_hw.flow.simulate import Simulated, folder_decoder, simulate
 from nbib_hw.hints import AnyPath
 
 FIXED_ITERATIONS = 10
@@ -33,13 +34,13 @@ class Throughput:
 
 def measure_throughput(folder: AnyPath, ebn0_db: float, frames: int) -> Throughput:
     code = folder_decoder(folder).code
-    cores = read_manifest(folder).parameters["cores"]
+    cores, emit = (read_manifest(folder).parameters[name] for name in ("cores", "emit"))
     sent, samples = transmit(code, frames, ebn0_db, np.random.default_rng(0))
     early = simulate(folder, samples)
     fixed = simulate(folder, samples, FIXED_ITERATIONS, early_stop=False)
-    correct, fixed_correct = (
-        int((run.symbols == sent).all(axis=1).sum()) for run in (early, fixed)
-    )
+    wanted = FrameFormat(code, emit).words(sent)
+    words = (run.symbols if isinstance(run, Simulated) else run.message for run in (early, fixed))
+    correct, fixed_correct = (int((found == wanted).all(axis=1).sum()) for found in words)
     information = code.k * code.field.bits
     return Throughput(
         ebn0_db=ebn0_db,
@@ -50,5 +51,5 @@ def measure_throughput(folder: AnyPath, ebn0_db: float, frames: int) -> Throughp
         bits_per_clock=correct * information / early.cycles,
         fixed_cycles=fixed.cycles,
         fixed_bits_per_clock=fixed_correct * information / fixed.cycles,
-        row_share=frames * FIXED_ITERATIONS * code.m / (cores * fixed.cycles),
+        row_share=frames * FIXED_ITERATIONS * code.reduced.m / (cores * fixed.cycles),
     )

@@ -4,7 +4,7 @@
 //   iverilog -g2005 -o bench.vvp @verilog @bench.v && vvp -n bench.vvp
 module @bench;
   localparam IN_BITS = @in_bits, OUT_BITS = @out_bits;
-  localparam FRAMES = @frames, BEATS_IN = @beats_in, BEATS_PER_FRAME = @beats;
+  localparam FRAMES = @frames, BEATS_IN = @stimulus_beats, BEATS_PER_FRAME = @beats;
   localparam BEATS_OUT = FRAMES * BEATS_PER_FRAME;
   // Clocks without a beat on either stream, after which the decoder is taken to hang.
   localparam PATIENCE = @patience;

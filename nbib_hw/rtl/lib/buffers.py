@@ -35,8 +35,9 @@ class RegisterSlice(wiring.Component):
 class CreditFifo(wiring.Component):
     """Ends a pipeline that cannot stall in a stream that can.
 
-    Raise `request` only while there is `room`, and present its `payload` `clocks` later. With up
-    to 12 clocks it passes a word on every clock.
+    room: a credit is left, so `request` may be high.
+    request: a word is on its way. With `clocks` of up to 12, there can be one on every clock.
+    payload: that word, `clocks` later. It is on `o` after `latency` more.
     """
 
     latency = 2

@@ -96,29 +96,29 @@ def _slice_depth(depth: int, width: int) -> int:
 
 
 class Ram(wiring.Component):
-    """One write port with an enable for each lane, and one read port of `latency` clocks.
+    """One write port with an enable for each segment, and one read port of `latency` clocks.
 
     Reading an address on the clock that writes it gives an undefined word.
     """
 
     latency = 2
 
-    def __init__(self, depth: int, lane_width: int, lanes: int = 1) -> None:
-        self._depth, self._lane_width, self._lanes = max(2, depth), lane_width, lanes
+    def __init__(self, depth: int, segment_width: int, segments: int = 1) -> None:
+        self._depth, self._segment_width, self._segments = max(2, depth), segment_width, segments
         super().__init__(
             {
-                "write_enable": In(lanes),
+                "write_enable": In(segments),
                 "write_address": In(address_bits(depth)),
-                "write_data": In(lane_width),
+                "write_data": In(segment_width),
                 "read_address": In(address_bits(depth)),
-                "read_data": Out(ArrayLayout(lane_width, lanes)),
+                "read_data": Out(ArrayLayout(segment_width, segments)),
             }
         )
 
     def elaborate(self, platform: Any) -> Module | Instance:
         if isinstance(platform, ModuleLibrary):
             return Instance(
-                platform.ram(self._depth, self._lane_width, self._lanes),
+                platform.ram(self._depth, self._segment_width, self._segments),
                 i_clk=ClockSignal(),
                 i_write_enable=self.write_enable,
                 i_write_address=self.write_address,
@@ -128,13 +128,13 @@ class Ram(wiring.Component):
             )
         m = Module()
         m.submodules.storage = storage = memory.Memory(
-            shape=self._lane_width * self._lanes, depth=self._depth, init=[]
+            shape=self._segment_width * self._segments, depth=self._depth, init=[]
         )
-        write, read = storage.write_port(granularity=self._lane_width), storage.read_port()
+        write, read = storage.write_port(granularity=self._segment_width), storage.read_port()
         m.d.comb += [
             write.en.eq(self.write_enable),
             write.addr.eq(self.write_address),
-            write.data.eq(Cat([self.write_data] * self._lanes)),
+            write.data.eq(Cat([self.write_data] * self._segments)),
             read.addr.eq(self.read_address),
             self.read_data.eq(register(m, read.data, "stored")),
         ]

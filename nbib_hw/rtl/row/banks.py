@@ -15,8 +15,9 @@ from nbib_hw.rtl.row.plan import Plan
 class RecordBanks(wiring.Component):
     """One bank for each slot, with a crossbar on the write side alone.
 
-    `stored` answers `read_row` as a `Ram` does. `write` and `write_row` come `lead` clocks before
-    the `updated` records, which can be read from `write_latency` clocks after that.
+    read_row, stored: a row's records, read as from a `Ram`.
+    write, write_row: announce a row's new records, `lead` clocks ahead.
+    updated: those records. They can be read `write_latency` clocks later.
     """
 
     write_latency = 2

@@ -1,11 +1,11 @@
-"""One decoder core."""
+"""The row core."""
 
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib import stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib import wiring
 
+from nbib_hw.channel.frame_format import FrameFormat
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.rtl.lib.memory import Ram
 from nbib_hw.rtl.lib.pipeline import delay, delay_spaced, delay_strobe
@@ -17,42 +17,37 @@ from nbib_hw.rtl.row.sequencer import Sequencer
 from nbib_hw.rtl.row.stop_rule import StopRule
 from nbib_hw.rtl.row.unloader import Unloader
 from nbib_hw.rtl.row.visit import RowPipeline
-from nbib_hw.rtl.stream.layouts import HEADER, input_beat, output_beat
+from nbib_hw.rtl.stream.core import Core
+from nbib_hw.rtl.stream.layouts import HEADER
 
 
-class Core(wiring.Component):
-    """Decodes frames of exactly n beats, loading the next and unloading the last meanwhile.
+class RowCore(Core):
+    """Decodes a row at a time, while it loads the next frame and unloads the last."""
 
-    Once `i.ready` is high it stays so for a whole frame.
-    """
+    frames_held = 3  # one in the loader, and one on each page of the unloader
 
-    def __init__(self, decoder: Decoder, clocks_per_row: int | None = None) -> None:
+    def __init__(
+        self, decoder: Decoder, frames: FrameFormat, clocks_per_row: int | None = None
+    ) -> None:
         tables, shape = decoder.tables, decoder.tables.shape
         self._default_limit = decoder.iterations
         self._plan = plan = Plan(decoder.schedule)
         datapath = datapath_for(tables, clocks_per_row)
-        self._loader = Loader(plan, shape, datapath.channel)
+        self._loader = Loader(plan, frames, shape, datapath.channel)
         self._rows = RowPipeline(plan, tables, datapath)
         self._banks = RecordBanks(plan, self._rows.record)
         self._stop_rule = StopRule(plan, shape.field)
-        self._unloader = Unloader(plan, shape)
+        self._unloader = Unloader(plan, frames)
 
         self.clocks_per_row = datapath.check.clocks_per_row
         self.record_bits = self._rows.record.size
-        # From the read of a record to the first clock that can read it again.
         self.loop_latency = Ram.latency + self._rows.latency + RecordBanks.write_latency
         self._issue = plan.issue_pattern(-(-self.loop_latency // self.clocks_per_row))
         self._sequencer = Sequencer(self._issue, self.clocks_per_row, tables.sets)
         self.clocks_per_iteration = len(self._issue) * self.clocks_per_row
-        super().__init__(
-            {
-                "i": In(stream.Signature(input_beat(shape, 1))),
-                "o": Out(stream.Signature(output_beat(shape, 1))),
-            }
-        )
+        super().__init__(shape)
 
     def latency(self, iterations: int) -> int:
-        """Clocks from the last symbol in to the first out, if the frame runs whole iterations."""
         idle_at_end = int(self._issue[::-1].argmax())
         steps = iterations * len(self._issue) - idle_at_end - 1
         parts = (self._loader, self._sequencer, self._plan.reads, self._rows, self._stop_rule)

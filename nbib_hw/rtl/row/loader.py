@@ -2,31 +2,37 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
+from nbib_hw.channel.frame_format import FrameFormat
 from nbib_hw.decoder.tables import NodeShape
-from nbib_hw.rtl.lib.counter import count
 from nbib_hw.rtl.lib.memory import Ram, address_bits
 from nbib_hw.rtl.lib.pipeline import delay, delay_strobe, equals, register
 from nbib_hw.rtl.nodes import ChannelNode
 from nbib_hw.rtl.row.plan import Plan
+from nbib_hw.rtl.stream.intake import Intake
 from nbib_hw.rtl.stream.layouts import HEADER, input_beat
 
 
 class Loader(wiring.Component):
     """Files each symbol's channel value under the place of its first visit.
 
-    `loaded` rises `latency` clocks after the last symbol. `channel` answers `row` as a `Ram` does.
-    The first sweep copies all values into the records, so `release` comes at its end.
+    loaded: a whole frame is here, from `latency` clocks after its last beat until `release`.
+    header: that frame's.
+    row, channel: the values that a row visits first, read as from a `Ram`.
+    release: a pulse at the end of the first sweep, which has copied all values into the records.
     """
 
-    def __init__(self, plan: Plan, shape: NodeShape, node: ChannelNode) -> None:
+    def __init__(
+        self, plan: Plan, frames: FrameFormat, shape: NodeShape, node: ChannelNode
+    ) -> None:
         self._plan, self._node = plan, node
-        self._lookup = max(node.latency, plan.first_places.latency)
-        self.latency = self._lookup + 2
+        self._intake, self._places = Intake(frames, shape), plan.first_places(frames.load_order)
+        self._lookup = max(node.latency, self._places.latency)
+        self.latency = self._intake.latency + self._lookup + 2
         super().__init__(
             {
                 "i": In(stream.Signature(input_beat(shape, 1))),
@@ -41,31 +47,25 @@ class Loader(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         plan = self._plan
+        m.submodules.intake = intake = self._intake
         m.submodules.channel_node = node = self._node
-        m.submodules.places = places = plan.first_places.build()
+        m.submodules.places = places = self._places.build()
         m.submodules.page = page = Ram(plan.rows, len(node.channel), plan.slots)
+        wiring.connect(m, wiring.flipped(self.i), intake.i)
 
-        taken = self.i.valid & self.i.ready
-        symbol, last = count(m, plan.n, taken, "symbol")
-        closed = Signal()
-        m.d.sync += [
-            closed.eq((closed | (taken & last)) & ~self.release),
-            self.loaded.eq(
-                (self.loaded | delay_strobe(m, taken & last, self.latency - 1)) & ~self.release
-            ),
-        ]
-        with m.If(~closed):
-            m.d.sync += self.header.eq(self.i.payload.header)
+        filed = delay_strobe(m, intake.done, self._lookup + 1)
+        m.d.sync += self.loaded.eq((self.loaded | filed) & ~self.release)
 
-        place = plan.place(delay(m, places.words[0], self._lookup - places.latency))
-        writing = delay_strobe(m, taken, self._lookup)
+        place = self._places.layout(delay(m, places.words[0], self._lookup - places.latency))
+        writing = delay_strobe(m, intake.valid, self._lookup) & ~place.absent.any()
         m.d.sync += page.write_enable.eq(
             Cat(writing & equals(place.slot, s) for s in range(plan.slots))
         )
         m.d.comb += [
-            self.i.ready.eq(~closed),
-            places.addresses[0].eq(symbol),
-            node.samples.eq(self.i.payload.samples[0]),
+            intake.release.eq(self.release),
+            self.header.eq(intake.header),
+            places.addresses[0].eq(intake.index),
+            node.samples.eq(intake.samples),
             page.write_address.eq(register(m, place.row, "row")),
             page.write_data.eq(delay(m, node.channel, self._lookup + 1 - node.latency)),
             page.read_address.eq(self.row),

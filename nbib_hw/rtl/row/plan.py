@@ -4,17 +4,18 @@ Each symbol has one *record*, which a row reads from the bank of the symbol's sl
 own address. The row writes it back to the bank and address from which its next visit will read.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from amaranth.lib.data import ArrayLayout, StructLayout
 
+from nbib_hw.channel.frame_format import ABSENT
 from nbib_hw.decoder.schedule import EMPTY, Schedule
 from nbib_hw.errors import InputError
 from nbib_hw.hints import Array
-from nbib_hw.rtl.lib.memory import Rom, address_bits
+from nbib_hw.rtl.lib.control import ControlRom, pack
+from nbib_hw.rtl.lib.memory import address_bits
 
 
 @dataclass(frozen=True)
@@ -24,20 +25,6 @@ class Pattern:
 
     degree: int
     ages: tuple[int | None, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class ControlRom:
-    name: str
-    layout: StructLayout | ArrayLayout
-    words: Array
-
-    @property
-    def latency(self) -> int:
-        return Rom.latency_for(len(self.words), self.layout.size)
-
-    def build(self) -> Rom:
-        return Rom(self.name, self.words, self.layout.size)
 
 
 class Plan:
@@ -70,7 +57,7 @@ class Plan:
             {"weight": schedule.code.field.bits, "pattern": range(len(self.patterns)), "first": 1}
         )
         fields = [schedule.weights, patterns, schedule.visit_numbers == 0]
-        return ControlRom("reads", ArrayLayout(slot, self.slots), _pack(slot, fields))
+        return ControlRom("reads", ArrayLayout(slot, self.slots), pack(slot, fields))
 
     @cached_property
     def writes(self) -> ControlRom:
@@ -87,15 +74,13 @@ class Plan:
             raise InputError("the schedule sends two symbols of one row to the same memory bank")
         rows[writer], sources[writer] = following // self.slots, now % self.slots
         layout = ArrayLayout(self.place, self.slots)
-        return ControlRom("writes", layout, _pack(self.place, [rows, sources]))
+        return ControlRom("writes", layout, pack(self.place, [rows, sources]))
 
-    @cached_property
-    def first_places(self) -> ControlRom:
-        return self._places("first_places", self.schedule.visits[:, 0])
+    def first_places(self, symbols: Array) -> ControlRom:
+        return self._places("first_places", self.schedule.visits[:, 0], symbols)
 
-    @cached_property
-    def last_places(self) -> ControlRom:
-        return self._places("last_places", self.schedule.visits.max(axis=1))
+    def last_places(self, symbols: Array) -> ControlRom:
+        return self._places("last_places", self.schedule.visits.max(axis=1), symbols)
 
     def issue_pattern(self, distance: int) -> Array:
         """For each step of a sweep, 1 if it starts a row. Idle steps keep rows that share a symbol
@@ -138,20 +123,9 @@ class Plan:
         degrees = np.unique(schedule.graph.column_degrees).tolist()
         return {(d, visit): pattern(d, visit) for d in degrees for visit in range(d)}
 
-    def _places(self, name: str, places: Array) -> ControlRom:
-        return ControlRom(
-            name, self.place, _pack(self.place, np.divmod(places[:, None], self.slots))
-        )
-
-
-def _pack(entry: StructLayout, fields: Sequence[Array]) -> Array:
-    """One word for each row of the (words, entries) arrays in `fields`."""
-    entries = sum(
-        (
-            values.astype(np.int64) << field.offset
-            for (_, field), values in zip(entry, fields, strict=True)
-        ),
-        np.int64(0),
-    )
-    shifts = np.arange(fields[0].shape[1], dtype=object) * entry.size
-    return (np.asarray(entries).astype(object) << shifts).sum(axis=1)
+    def _places(self, name: str, places: Array, symbols: Array) -> ControlRom:
+        """`absent` marks a symbol that has no place, and has no bits if all have one."""
+        absent = symbols[:, None] == ABSENT
+        layout = StructLayout({**self.place.members, "absent": int(absent.any())})
+        fields = [*np.divmod(places[symbols, None], self.slots), absent]
+        return ControlRom(name, layout, pack(layout, fields))

@@ -14,8 +14,13 @@ from nbib_hw.rtl.lib.pipeline import delay_strobe, equals
 
 
 class Sequencer(wiring.Component):
-    """From `start` to `finish`, takes a step every `clocks_per_row` clocks, and raises `valid` on
-    those that `issue_pattern` marks. `start` may come only while `idle`."""
+    """Takes a step every `clocks_per_row` clocks, and starts a row where `issue_pattern` has a 1.
+
+    idle: `start` may come.
+    start, finish: pulses that begin and end a frame. The first row is `latency` clocks after
+        `start`, and the rows already on their way still come after `finish`.
+    valid: a row starts. `row`, `last_row`, `first_sweep` and `table_set` describe it.
+    """
 
     def __init__(self, issue_pattern: Array, clocks_per_row: int, table_sets: int) -> None:
         self._pattern, self._clocks_per_row, self._sets = issue_pattern, clocks_per_row, table_sets
@@ -36,8 +41,12 @@ class Sequencer(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        running = Signal()
-        m.d.sync += running.eq(self.start | (running & ~self.finish))
+        with m.FSM(name="sequencer") as fsm:
+            with m.State("STOPPED"), m.If(self.start):
+                m.next = "RUNNING"
+            with m.State("RUNNING"), m.If(self.finish):
+                m.next = "STOPPED"
+        running = fsm.ongoing("RUNNING")
 
         # After a finish, the last row needs its full time in the nodes before another may follow.
         rest = Signal(range(self._clocks_per_row + self.latency))

@@ -28,8 +28,10 @@ class StopRule(wiring.Component):
     """The decisions are a codeword once a sweep's worth of rows in succession has been satisfied
     and no symbol is unsettled.
 
-    `start` comes before a frame's first row. `latency` clocks after each of its rows, `counted`
-    is high, and `finish` with it if the row ends the frame. Rows still in flight then are ignored.
+    start: a pulse before a frame's first row. `limit` and `early_stop` then hold for that frame.
+    valid, last_row, outcomes: a row's result, and whether the row ends a sweep.
+    counted: high `latency` clocks after each row of the frame, but not for rows past its end.
+    finish: high with `counted` for the row that ends the frame. `ok` and `iterations` go with it.
     """
 
     latency = 5
@@ -78,16 +80,19 @@ class StopRule(wiring.Component):
 
         start, valid = delay_strobe(m, start, 2), delay_strobe(m, valid, 2)
         last_row = delay(m, self.last_row, 4)
-        active = Signal()
         iteration = Signal(ITERATION_BITS, reset_less=True)
         at_limit = register(m, iteration == self.limit, "at_limit")
-        finish = active & valid & ((verified & self.early_stop) | (last_row & at_limit))
+        ending = valid & ((verified & self.early_stop) | (last_row & at_limit))
+        with m.FSM(name="frame") as fsm:
+            with m.State("ENDED"), m.If(start):
+                m.next = "DECODING"
+            with m.State("DECODING"), m.If(ending):
+                m.next = "ENDED"
         with m.If(start | (valid & last_row)):
             m.d.sync += iteration.eq(Mux(start, 1, iteration + 1))
         m.d.sync += [
-            active.eq(start | (active & ~finish)),
-            self.counted.eq(active & valid),
-            self.finish.eq(finish),
+            self.counted.eq(fsm.ongoing("DECODING") & valid),
+            self.finish.eq(fsm.ongoing("DECODING") & ending),
             self.ok.eq(verified),
             self.iterations.eq(iteration),
         ]

@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from nbib_hw.decoder.tables import NodeShape
+from nbib_hw.channel.frame_format import FrameFormat
 from nbib_hw.rtl.lib.buffers import CreditFifo
 from nbib_hw.rtl.lib.counter import count
 from nbib_hw.rtl.lib.memory import Ram, address_bits
@@ -19,13 +19,16 @@ from nbib_hw.rtl.stream.layouts import REPORT, output_beat
 class Unloader(wiring.Component):
     """Two pages of decisions: the core fills one, row by row, while the other is sent.
 
-    `finish` hands over the page with its `report`, and the first symbol leaves `latency` clocks
-    later. Each symbol comes from the place of its last visit. A frame needs `room` to start.
+    room: a page is free, so a frame may start.
+    write, row, decisions: a row's decisions. Each symbol leaves from the place of its last visit.
+    finish, report: hand the page over. Its first symbol leaves `latency` clocks later.
+    o: the symbols in `unload_order`, or zeros if the report has a framing error.
     """
 
-    def __init__(self, plan: Plan, shape: NodeShape) -> None:
-        self._plan, self._bits = plan, shape.field.bits
-        self._lookup = plan.last_places.latency + Ram.latency + 1
+    def __init__(self, plan: Plan, frames: FrameFormat) -> None:
+        self._plan, self._bits = plan, frames.code.field.bits
+        self._places = plan.last_places(frames.unload_order)
+        self._lookup = self._places.latency + Ram.latency + 1
         self.latency = 1 + self._lookup + CreditFifo.latency
         super().__init__(
             {
@@ -35,14 +38,14 @@ class Unloader(wiring.Component):
                 "decisions": In(ArrayLayout(self._bits, plan.slots)),
                 "finish": In(1),
                 "report": In(REPORT),
-                "o": Out(stream.Signature(output_beat(shape, 1))),
+                "o": Out(stream.Signature(output_beat(self._bits, 1))),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         plan = self._plan
-        m.submodules.places = places = plan.last_places.build()
+        m.submodules.places = places = self._places.build()
         m.submodules.pages = pages = Ram(2 * plan.rows, self._bits * plan.slots)
         m.submodules.queue = queue = CreditFifo(
             StructLayout({"symbol": self._bits, "last": 1}), self._lookup
@@ -51,7 +54,7 @@ class Unloader(wiring.Component):
         # Frames are counted modulo 4; the low bit of each count is a page.
         finished, fetched, sent = (Signal(2, name=n) for n in ("finished", "fetched", "sent"))
         fetching = (finished != fetched) & queue.room
-        symbol, last = count(m, plan.n, fetching, "symbol")
+        symbol, last = count(m, len(self._places.words), fetching, "symbol")
         m.d.sync += [
             finished.eq(finished + self.finish),
             fetched.eq(fetched + (fetching & last)),
@@ -62,9 +65,11 @@ class Unloader(wiring.Component):
             with m.If(self.finish & (finished[0] if page else ~finished[0])):
                 m.d.sync += report.eq(self.report)
 
-        place = plan.place(places.words[0])
+        place = self._places.layout(places.words[0])
         decisions = self.decisions.shape()(pages.read_data[0])
         chosen = select(delay(m, place.slot, Ram.latency), list(decisions))
+        if len(place.absent):
+            chosen = Mux(delay(m, place.absent, Ram.latency), 0, chosen)
         report = REPORT(select(sent[0], reports))
         m.d.comb += [
             self.room.eq(~(finished ^ sent)[1] | (finished ^ sent)[0]),
@@ -77,7 +82,7 @@ class Unloader(wiring.Component):
             queue.payload.symbol.eq(register(m, chosen, "symbol")),
             queue.payload.last.eq(delay(m, last, self._lookup)),
             self.o.valid.eq(queue.o.valid),
-            self.o.payload.symbols.eq(Mux(report.status.framing_error, 0, queue.o.payload.symbol)),
+            self.o.payload.words.eq(Mux(report.status.framing_error, 0, queue.o.payload.symbol)),
             self.o.payload.last.eq(queue.o.payload.last),
             self.o.payload.report.eq(report),
             queue.o.ready.eq(self.o.ready),

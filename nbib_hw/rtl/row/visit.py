@@ -19,7 +19,11 @@ class RowPipeline(wiring.Component):
 
     A record holds a symbol's channel value, its latest messages (newest first), its decision, and
     how many of its rows have yet to see that decision. On a symbol's first visit in the
-    `first_sweep` the record is made afresh from `channel`. Outputs follow after `latency` clocks.
+    `first_sweep` the record is made afresh from `channel`.
+
+    visits: the row's word of `Plan.reads`.
+    stored: the records as the banks hold them.
+    updated, outcomes: the new records, and what the stop rule needs, `latency` clocks later.
     """
 
     def __init__(self, plan: Plan, tables: Tables, datapath: Datapath) -> None:

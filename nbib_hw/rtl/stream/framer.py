@@ -15,6 +15,9 @@ class Framer(wiring.Component):
     """Gives one frame of `beats` beats for each packet, with the header of its first beat.
 
     A short packet is padded and a long one is cut; both get `framing_error`. It has no latency.
+
+    i: packets of any length, each ended by `last`.
+    o: frames. Their header, with its `framing_error`, counts on the last beat alone.
     """
 
     def __init__(self, beat: StructLayout, beats: int) -> None:
@@ -24,22 +27,29 @@ class Framer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         packet, frame = self.i.payload, self.o.payload
-        padding, dropping, begun = Signal(), Signal(), Signal()
         header = Signal(HEADER, reset_less=True)
         sent = self.o.valid & self.o.ready
         _, last = count(m, self._beats, sent, "beat")
 
-        with m.If(~begun):
-            m.d.sync += header.eq(packet.header)
-        with m.If(sent):
-            m.d.sync += [
-                begun.eq(~last),
-                padding.eq(~last & (padding | packet.last)),
-                dropping.eq(last & ~padding & ~packet.last),
-            ]
-        with m.If(dropping & self.i.valid & packet.last):
-            m.d.sync += dropping.eq(0)
+        with m.FSM(name="framer") as fsm:
+            for state in ("FIRST_BEAT", "PASSING"):
+                with m.State(state), m.If(self.i.valid & self.o.ready):
+                    with m.If(last & packet.last):
+                        m.next = "FIRST_BEAT"
+                    with m.Elif(last):
+                        m.next = "DROPPING"
+                    with m.Elif(packet.last):
+                        m.next = "PADDING"
+                    with m.Else():
+                        m.next = "PASSING"
+            with m.State("PADDING"), m.If(self.o.ready & last):
+                m.next = "FIRST_BEAT"
+            with m.State("DROPPING"), m.If(self.i.valid & packet.last):
+                m.next = "FIRST_BEAT"
 
+        padding, dropping = fsm.ongoing("PADDING"), fsm.ongoing("DROPPING")
+        with m.If(fsm.ongoing("FIRST_BEAT")):
+            m.d.sync += header.eq(packet.header)
         m.d.comb += [
             self.i.ready.eq(dropping | (self.o.ready & ~padding)),
             self.o.valid.eq(padding | (self.i.valid & ~dropping)),

@@ -23,7 +23,6 @@ def input_beat(shape: NodeShape, symbols: int) -> StructLayout:
     return StructLayout({"samples": samples, "last": 1, "header": HEADER})
 
 
-def output_beat(shape: NodeShape, symbols: int) -> StructLayout:
+def output_beat(word_bits: int, words: int) -> StructLayout:
     """The report is the same on every beat of a frame."""
-    words = ArrayLayout(shape.field.bits, symbols)
-    return StructLayout({"symbols": words, "last": 1, "report": REPORT})
+    return StructLayout({"words": ArrayLayout(word_bits, words), "last": 1, "report": REPORT})

@@ -7,7 +7,6 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from nbib_hw.decoder.tables import NodeShape
 from nbib_hw.rtl.lib.counter import count
 from nbib_hw.rtl.lib.memory import Ram
 from nbib_hw.rtl.lib.pipeline import delay_strobe, equals, register
@@ -24,23 +23,24 @@ def outlet_depth(beats: int) -> int:
 
 
 class Outlet(wiring.Component):
-    """Gathers symbols into beats, and queues them. No port answers another within a clock.
+    """Gathers words into beats, and queues them. No port answers another within a clock.
 
-    `finished` pulses `fill_latency` clocks after a frame's last symbol. Each pulse on `fetch` then
-    puts the next beat on `beat` after `fetch_latency` clocks; at other times `beat` is zero.
+    finished: a pulse `fill_latency` clocks after a frame's last word.
+    fetch: a pulse for each beat of a finished frame.
+    beat: that beat, `fetch_latency` clocks later, and zero at other times.
     """
 
     fill_latency = 3
     fetch_latency = 1 + Ram.latency + 1
 
-    def __init__(self, shape: NodeShape, beats: int, symbols_per_beat: int) -> None:
-        self._depth, self._symbols = outlet_depth(beats), symbols_per_beat
+    def __init__(self, word_bits: int, beats: int, words_per_beat: int) -> None:
+        self._depth, self._words = outlet_depth(beats), words_per_beat
         super().__init__(
             {
-                "i": In(stream.Signature(output_beat(shape, 1))),
+                "i": In(stream.Signature(output_beat(word_bits, 1))),
                 "finished": Out(1),
                 "fetch": In(1),
-                "beat": Out(output_beat(shape, symbols_per_beat)),
+                "beat": Out(output_beat(word_bits, words_per_beat)),
             }
         )
 
@@ -68,18 +68,18 @@ class Outlet(wiring.Component):
         return m
 
     def _gather(self, m: Module) -> tuple[Any, Signal]:
-        """A beat, and the strobe that says it is whole. Lanes past the frame's end are zero."""
+        """A beat, and the strobe that says it is whole. Words past the frame's end are zero."""
         given = register(m, self.i.payload, "given")
         taken = delay_strobe(m, self.i.valid & self.i.ready, 1)
-        lane, last_lane = count(m, self._symbols, taken, "lane", clear=taken & given.last)
+        place, last_place = count(m, self._words, taken, "place", clear=taken & given.last)
         gathered, whole = Signal(self.beat.shape(), reset_less=True), Signal()
-        kept = [Mux(lane.any(), symbol, 0) for symbol in gathered.symbols]
-        symbols = (Mux(equals(lane, i), given.symbols[0], old) for i, old in enumerate(kept))
+        kept = [Mux(place.any(), word, 0) for word in gathered.words]
+        words = (Mux(equals(place, i), given.words[0], old) for i, old in enumerate(kept))
         with m.If(taken):
             m.d.sync += [
-                gathered.symbols.eq(Cat(symbols)),
+                gathered.words.eq(Cat(words)),
                 gathered.last.eq(given.last),
                 gathered.report.eq(given.report),
             ]
-        m.d.sync += whole.eq(taken & (last_lane | given.last))
+        m.d.sync += whole.eq(taken & (last_place | given.last))
         return gathered, whole

@@ -21,14 +21,16 @@ _BUS_STAGES = 2
 _FETCH_LATENCY = 1 + Outlet.fetch_latency + 2
 # Cores whose beats meet in one LUT.
 _GROUP = 4
-# Beside the outlet: one in the inlet, one in the loader, and one on each page of the unloader.
-_FRAMES_ON_THE_WAY = 4
 
 
 class Pool(wiring.Component):
     """Deals each frame to the next core with room for it, and returns the frames in order.
 
     Every long wire lies between two registers, since the cores may fill a whole device.
+    Each core has the ports of a `WideCore`.
+
+    i: frames, each ended by `last`. `ready` stays high through a frame.
+    o: their results.
     """
 
     # For the last beat in to reach a core, and from its `finished` to the first beat out.
@@ -41,7 +43,10 @@ class Pool(wiring.Component):
         beats: int,
         input_beat: StructLayout,
         output_beat: StructLayout,
+        frames_on_the_way: int = 4,
     ) -> None:
+        """A frame leaves in `beats` beats. A core holds `frames_on_the_way` before its outlet."""
+        self._on_the_way = frames_on_the_way
         self._build_core, self._cores, self._beats = build_core, cores, beats
         self._most_waiting = outlet_depth(beats) // beats
         super().__init__(
@@ -56,26 +61,30 @@ class Pool(wiring.Component):
         # It can list all the frames that the cores can hold, and so is never full.
         m.submodules.order = order = fifo.SyncFIFOBuffered(
             width=self._cores.bit_length(),
-            depth=(self._most_waiting + _FRAMES_ON_THE_WAY) * self._cores,
+            depth=(self._most_waiting + self._on_the_way) * self._cores,
         )
         self._deal(m, cores, order)
         self._collect(m, cores, order)
         return m
 
     def _deal(self, m: Module, cores: Sequence[Any], order: fifo.SyncFIFOBuffered) -> None:
-        dealing, occupied = Signal(), Signal(len(cores))
-        ended = self.i.valid & dealing & self.i.payload.last
-        passing = Signal()
+        occupied, passing = Signal(len(cores)), Signal()
         turn, _ = count(m, len(cores), passing, "turn")
-        begin = ~dealing & ~select(turn, list(occupied))
+        ended = self.i.valid & self.i.ready & self.i.payload.last
+        with m.FSM(name="dealer") as fsm:
+            with m.State("SEEKING"):
+                m.d.comb += passing.eq(select(turn, list(occupied)))
+                with m.If(~passing):
+                    m.next = "DEALING"
+            with m.State("DEALING"), m.If(ended):
+                m.d.comb += passing.eq(1)
+                m.next = "SEEKING"
+
+        dealing = fsm.ongoing("DEALING")
         chosen = Cat(equals(turn, index) for index in range(len(cores)))
         freed = Cat(delay_strobe(m, core.freed, 1) for core in cores)
-        m.d.sync += [
-            dealing.eq(begin | (dealing & ~ended)),
-            occupied.eq((occupied | (chosen & dealing.replicate(len(cores)))) & ~freed),
-        ]
+        m.d.sync += occupied.eq((occupied | (chosen & dealing.replicate(len(cores)))) & ~freed)
         m.d.comb += [
-            passing.eq(ended | (~dealing & ~begin)),
             self.i.ready.eq(dealing),
             order.w_en.eq(delay_strobe(m, ended, 1)),
             order.w_data.eq(delay(m, turn, 1)),
@@ -91,25 +100,26 @@ class Pool(wiring.Component):
 
         # One bit for each core: the one whose frame is next, and those that have a frame waiting.
         due, offering = Signal(len(cores)), Signal(len(cores))
-        known, begin, fetching = Signal(), Signal(), Signal()
         _, last = count(m, self._beats, queue.request, "beat")
-        ended = queue.request & last
-        with m.If(~known):
-            named = Cat(equals(order.r_data, index) for index in range(len(cores)))
-            m.d.sync += [due.eq(named), known.eq(order.r_rdy)]
-        with m.Elif(ended):
-            m.d.sync += known.eq(0)
-        m.d.sync += [
-            begin.eq(known & ~begin & ~fetching & (due & offering).any()),
-            fetching.eq(begin | (fetching & ~ended)),
-        ]
+        with m.FSM(name="collector") as fsm:
+            with m.State("NAMING"):
+                m.d.sync += due.eq(Cat(equals(order.r_data, index) for index in range(len(cores))))
+                with m.If(order.r_rdy):
+                    m.next = "WAITING"
+            with m.State("WAITING"), m.If((due & offering).any()):
+                m.next = "CLAIMING"
+            with m.State("CLAIMING"):
+                m.next = "FETCHING"
+            with m.State("FETCHING"), m.If(queue.room & last):
+                m.next = "NAMING"
+
         # The cores' reset comes a clock late, so a pulse just after ours may be stale.
         settled = delay_strobe(m, Const(1), 1)
         for index, core in enumerate(cores):
             waiting = Signal(range(self._most_waiting + 1), name="waiting")
             finished = delay_strobe(m, core.finished & settled, 1)
             m.d.sync += [
-                waiting.eq(waiting + finished - (begin & due[index])),
+                waiting.eq(waiting + finished - (fsm.ongoing("CLAIMING") & due[index])),
                 offering[index].eq(waiting.any()),
             ]
             m.d.comb += core.fetch.eq(delay_strobe(m, queue.request & due[index], 1))
@@ -119,7 +129,7 @@ class Pool(wiring.Component):
         groups = (beats[first : first + _GROUP] for first in range(0, len(beats), _GROUP))
         merged = reduce(or_, (register(m, reduce(or_, group), "group") for group in groups))
         m.d.comb += [
-            order.r_en.eq(~known),
-            queue.request.eq(fetching & queue.room),
+            order.r_en.eq(fsm.ongoing("NAMING")),
+            queue.request.eq(fsm.ongoing("FETCHING") & queue.room),
             queue.payload.eq(register(m, merged, "merged")),
         ]

@@ -1,20 +1,26 @@
 """The complete decoder, with flat AXI4-Stream ports."""
 
+from functools import partial
+from itertools import chain
 from typing import Any
 
+import numpy as np
 from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
+from nbib_hw.channel.frame_format import FrameFormat
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, require_range
 from nbib_hw.rtl.lib.buffers import RegisterSlice
-from nbib_hw.rtl.row.core import Core
+from nbib_hw.rtl.row.core import RowCore
 from nbib_hw.rtl.stream.framer import Framer
 from nbib_hw.rtl.stream.inlet import Inlet
 from nbib_hw.rtl.stream.layouts import ID_BITS, SETTINGS, STATUS, input_beat, output_beat
 from nbib_hw.rtl.stream.outlet import Outlet
+from nbib_hw.rtl.stream.packer import emitted, packing_latency
 from nbib_hw.rtl.stream.pool import Pool
 from nbib_hw.rtl.stream.wide_core import WideCore
 
@@ -25,8 +31,9 @@ MAX_SYMBOLS_PER_BEAT = 64
 class StreamDecoder(wiring.Component):
     """One or more cores between two AXI4-Stream ports, in the `sync` domain.
 
-    A frame is one packet of `beats` beats. Each sample is a signed byte, which is clamped to the
-    decoder's range, and each symbol comes out in a byte; the earliest is in the low byte.
+    A frame is one packet of `beats_in` beats in and `beats` beats out. Each sample that the code's
+    link sends is a signed byte, which is clamped to the decoder's range. Each symbol comes out in a
+    byte, or with `emit="message"` the information bits alone, packed. The earliest byte is lowest.
     `s_axis_tuser` is {no early stop, iteration limit[7:0]}, where a limit of 0 means the decoder's
     own; it and `s_axis_tid` are read on the first beat. `m_axis_tuser` is {framing error, ok,
     iterations[7:0]}. Frames leave in the order in which they came.
@@ -40,17 +47,22 @@ class StreamDecoder(wiring.Component):
         cores: int = 1,
         symbols_per_beat: int | None = None,
         clocks_per_row: int | None = None,
+        *,
+        emit: str = "codeword",
     ) -> None:
         require_stream_sizes(cores, symbols_per_beat)
-        self._decoder, self._clocks_per_row = decoder, clocks_per_row
-        self._first_core: Core | None = Core(decoder, clocks_per_row)
-        self.core = core = self._first_core
-        n, bits = decoder.code.n, decoder.code.field.bits
+        self._decoder, self.frames = decoder, FrameFormat(decoder.code, emit)
+        self._build_core = partial(RowCore, decoder, self.frames, clocks_per_row)
+        self.core = core = self._build_core()
+        frames, bits = self.frames, decoder.code.field.bits
         if symbols_per_beat is None:
             # At best a core takes a frame in the time to load it and to make one sweep.
-            symbols_per_beat = 1 << ceil_log2(-(-cores * n // (n + core.clocks_per_iteration)))
+            clocks = len(frames.load_order) + core.clocks_per_iteration
+            needed = -(-cores * max(frames.symbols_in, frames.words_out) // clocks)
+            symbols_per_beat = 1 << ceil_log2(min(needed, cores))
         self.cores, self.symbols_per_beat = cores, symbols_per_beat
-        self.beats = -(-n // symbols_per_beat)
+        self.beats_in = frames.beats_in(symbols_per_beat)
+        self.beats = frames.beats_out(symbols_per_beat)
         super().__init__(
             {
                 "s_axis_tvalid": In(1),
@@ -71,9 +83,11 @@ class StreamDecoder(wiring.Component):
     def latency(self, iterations: int) -> int:
         """Clocks from the first beat in to the last beat out, both counted, for a lone frame that
         runs this many whole iterations without a stall."""
-        n = self._decoder.code.n
-        through_core = 2 * n - 1 + self.core.latency(iterations)
-        buffers = 2 * (self.beats - 1) + Inlet.latency + Outlet.fill_latency + Pool.latency
+        frames = self.frames
+        unloading = len(frames.unload_order) - 1 + packing_latency(frames)
+        through_core = frames.symbols_in + self.core.latency(iterations) + unloading
+        beats = self.beats_in + self.beats - 2
+        buffers = beats + Inlet.latency + Outlet.fill_latency + Pool.latency
         return 1 + through_core + (buffers if self._pooled else 0) + 1
 
     @property
@@ -84,20 +98,19 @@ class StreamDecoder(wiring.Component):
         m = Module()
         shape = self._decoder.tables.shape
         beat_in = input_beat(shape, self.symbols_per_beat)
-        beat_out = output_beat(shape, self.symbols_per_beat)
+        beat_out = output_beat(self.frames.word_bits, self.symbols_per_beat)
         m.submodules.entry = entry = RegisterSlice(beat_in)
-        m.submodules.framer = framer = Framer(beat_in, self.beats)
+        m.submodules.framer = framer = Framer(beat_in, self.beats_in)
         m.submodules.decoder = decoder = (
-            Pool(self._wide_core, self.cores, self.beats, beat_in, beat_out)
-            if self._pooled
-            else self.core
+            self._pool(beat_in, beat_out) if self._pooled else self.core
         )
         m.submodules.exit = exit_ = RegisterSlice(beat_out)
         wiring.connect(m, entry.o, framer.i)
         wiring.connect(m, framer.o, decoder.i)
-        wiring.connect(m, decoder.o, exit_.i)
+        words = decoder.o if self._pooled else emitted(m, decoder.o, self.frames)
+        wiring.connect(m, words, exit_.i)
 
-        samples = (self.s_axis_tdata[low : low + 8] for low in range(0, len(self.s_axis_tdata), 8))
+        samples = self._samples_lowest_bit_first()
         given, decoded = entry.i.payload, exit_.o.payload
         m.d.comb += [
             entry.i.valid.eq(self.s_axis_tvalid),
@@ -108,18 +121,32 @@ class StreamDecoder(wiring.Component):
             given.header.id.eq(self.s_axis_tid),
             self.m_axis_tvalid.eq(exit_.o.valid),
             exit_.o.ready.eq(self.m_axis_tready),
-            *(self.m_axis_tdata.word_select(i, 8).eq(s) for i, s in enumerate(decoded.symbols)),
+            *(self.m_axis_tdata.word_select(i, 8).eq(s) for i, s in enumerate(decoded.words)),
             self.m_axis_tlast.eq(decoded.last),
             self.m_axis_tuser.eq(decoded.report.status),
             self.m_axis_tid.eq(decoded.report.id),
         ]
         return m
 
-    def _wide_core(self) -> WideCore:
-        # The core that was built for its figures serves as the first, so that none goes unused.
-        core, self._first_core = self._first_core or Core(self._decoder, self._clocks_per_row), None
-        decoder = self._decoder
-        return WideCore(core, decoder.tables.shape, decoder.code.n, self.symbols_per_beat)
+    def _samples_lowest_bit_first(self) -> list[Value]:
+        code, data = self._decoder.code, self.s_axis_tdata
+        order = np.arange(len(data) // 8).reshape(-1, code.field.bits)
+        if code.bit_order == "msb":
+            order = order[:, ::-1]
+        return [data.word_select(byte, 8) for byte in order.ravel().tolist()]
+
+    def _pool(self, beat_in: StructLayout, beat_out: StructLayout) -> Pool:
+        frames, shape = self.frames, self._decoder.tables.shape
+        cores = chain([self.core], iter(self._build_core, None))
+        return Pool(
+            lambda: WideCore(next(cores), frames, shape, self.symbols_per_beat),
+            self.cores,
+            self.beats,
+            beat_in,
+            beat_out,
+            # Beside the core's own frames: one in the inlet, and a short one may fit the packer.
+            self.core.frames_held + 1 + frames.packed,
+        )
 
 
 def require_stream_sizes(cores: int, symbols_per_beat: int | None) -> None:

@@ -6,20 +6,27 @@ from amaranth import Module, ResetSignal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from nbib_hw.channel.frame_format import FrameFormat
 from nbib_hw.decoder.tables import NodeShape
 from nbib_hw.rtl.lib.reset import with_own_reset
-from nbib_hw.rtl.row.core import Core
+from nbib_hw.rtl.stream.core import Core
 from nbib_hw.rtl.stream.inlet import Inlet
 from nbib_hw.rtl.stream.outlet import Outlet
+from nbib_hw.rtl.stream.packer import emitted
 
 
 class WideCore(wiring.Component):
-    """The outer ports of an `Inlet` and an `Outlet`, with the core between them."""
+    """The outer ports of an `Inlet` and an `Outlet`, with the core between them.
 
-    def __init__(self, core: Core, shape: NodeShape, n: int, symbols_per_beat: int) -> None:
-        self._core = core
-        self._inlet = Inlet(shape, n, symbols_per_beat)
-        self._outlet = Outlet(shape, -(-n // symbols_per_beat), symbols_per_beat)
+    valid, beat_in, freed: the inlet's `valid`, `beat` and `freed`.
+    finished, fetch, beat_out: the outlet's `finished`, `fetch` and `beat`.
+    """
+
+    def __init__(self, core: Core, frames: FrameFormat, shape: NodeShape, width: int) -> None:
+        """A beat has `width` symbols on the way in, and as many words on the way out."""
+        self._core, self._frames = core, frames
+        self._inlet = Inlet(shape, frames.symbols_in, frames.beats_in(width), width)
+        self._outlet = Outlet(frames.word_bits, frames.beats_out(width), width)
         super().__init__(
             {
                 "valid": In(1),
@@ -37,7 +44,7 @@ class WideCore(wiring.Component):
         m.submodules.core = core = self._core
         m.submodules.outlet = outlet = self._outlet
         wiring.connect(m, inlet.o, core.i)
-        wiring.connect(m, core.o, outlet.i)
+        wiring.connect(m, emitted(m, core.o, self._frames), outlet.i)
         m.d.comb += [
             inlet.valid.eq(self.valid),
             inlet.beat.eq(self.beat_in),
