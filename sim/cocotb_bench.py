@@ -23,6 +23,7 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 
 from nbib_hw.flow.manifest import read_manifest, require_files
 from nbib_hw.flow.packets import Frame, Packet, to_beats
+from nbib_hw.flow.simulators.builds import find_tool
 from nbib_hw.flow.vectors import Vector, read_vectors
 from nbib_hw.flow.verilog import rom_folder_macro
 
@@ -145,6 +146,7 @@ def run(folder: Path) -> tuple[int, int]:
     """Returns how many tests ran and how many failed. Nothing is written in the folder."""
     manifest = read_manifest(folder)
     require_files(folder, list(manifest.files))
+    find_tool("iverilog", "the cocotb bench needs Icarus Verilog")
     runner = get_runner("icarus")
     with tempfile.TemporaryDirectory() as work:
         Path(work, "decoder").symlink_to(folder.resolve())

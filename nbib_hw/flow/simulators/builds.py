@@ -54,10 +54,19 @@ def find_tool(name: str, remedy: str) -> str:
 
 
 def run_tool(
-    command: Sequence[str | Path], folder: Path | None = None, env: Mapping[str, str] | None = None
+    command: Sequence[str | Path],
+    folder: Path | None = None,
+    env: Mapping[str, str] | None = None,
+    *,
+    name: str = "",
+    watch: Callable[[str], None] = lambda line: None,
 ) -> str:
-    """What the tool prints. If it fails, its first error is ours."""
-    run = subprocess.run(
+    """What the tool prints. If it fails, its first error is ours, under `name` or its file's.
+
+    `watch` sees each line as it comes, and stops the tool by raising.
+    """
+    lines = []
+    with subprocess.Popen(
         command,
         cwd=folder,
         env={**os.environ, **(env or {})},
@@ -65,12 +74,18 @@ def run_tool(
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         errors="replace",
-        check=False,
-    )
-    if run.returncode:
-        cause = first_error(run.stdout.splitlines()) or f"exit status {run.returncode}"
-        raise ToolError(f"{Path(command[0]).name} failed: {cause}")
-    return run.stdout
+    ) as process:
+        try:
+            for line in process.stdout or ():
+                lines.append(line)
+                watch(line)
+            process.wait()
+        finally:
+            process.kill()
+    if process.returncode:
+        cause = first_error(lines) or f"exit status {process.returncode}"
+        raise ToolError(f"{name or Path(command[0]).name} failed: {cause}")
+    return "".join(lines)
 
 
 def first_error(lines: Sequence[str]) -> str:
