@@ -24,6 +24,12 @@ def showing_progress() -> Iterator[None]:
         _shown.reset(token)
 
 
+def remark(message: str) -> None:
+    """A note about how the work is being done."""
+    if _shown.get():
+        print(f"note: {message}", file=sys.stderr)
+
+
 @contextmanager
 def progress(task: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
     """Report `task` while the block runs; the function yielded adds finished units of work.

@@ -1,36 +1,36 @@
-"""Finding and running the FPGA tools: native ones from PATH, or else their YoWASP builds."""
+"""Finding and running the FPGA tools: recent ones from PATH, or else their YoWASP builds."""
 
+import functools
 import importlib.util
+import re
 import shutil
-import subprocess
 import sys
-from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from nbib_hw.errors import ToolError
-from nbib_hw.flow.simulators.builds import first_error, run_tool
-from nbib_hw.progress import progress
+from nbib_hw.files.cache import tool_environment
+from nbib_hw.flow.simulators.builds import run_tool
+from nbib_hw.progress import progress, remark
 
-_REMEMBERED_LINES = 50
-_YOWASP = {
-    "yosys": ("yowasp_yosys", "run_yosys"),
-    "nextpnr-ecp5": ("yowasp_nextpnr_ecp5", "run_nextpnr_ecp5"),
-    "ecppack": ("yowasp_nextpnr_ecp5", "run_ecppack"),
+
+class _Tool(NamedTuple):
+    """`oldest` is the first release that has every command and option that we use."""
+
+    yowasp_module: str
+    oldest: tuple[int, ...]
+
+
+_TOOLS = {
+    "yosys": _Tool("yowasp_yosys", (0, 44)),
+    "nextpnr-ecp5": _Tool("yowasp_nextpnr_ecp5", (0, 8)),
+    "ecppack": _Tool("yowasp_nextpnr_ecp5", ()),
 }
 
 
 def tool_command(tool: str) -> list[str]:
-    if native := shutil.which(tool):
-        return [str(Path(native).absolute())]
-    module, function = _YOWASP[tool]
-    if importlib.util.find_spec(module) is None:
-        raise ToolError(f"{tool} is not on PATH; install nbib-hw with its fpga extra")
-    return [
-        sys.executable,
-        "-c",
-        f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))",
-    ]
+    return _choose(tool, shutil.which(tool))
 
 
 def run_fpga_tool(
@@ -44,35 +44,43 @@ def run_fpga_tool(
 
     YoWASP has a private temporary folder, so `arguments` name files relative to `folder`.
     """
-    command = tool_command(tool)
-    if len(command) > 1:
-        with progress(f"preparing {tool} (slow on first use only)"):
-            run_tool([*command, "--version"], folder)
-    latest: deque[str] = deque(maxlen=_REMEMBERED_LINES)
-    with (
-        progress(task),
-        subprocess.Popen(
-            [*command, *arguments],
-            cwd=folder,
-            errors="replace",
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-        ) as process,
-    ):
-        try:
-            for line in process.stdout or ():
-                latest.append(line)
-                watch(line)
-            process.wait()
-        finally:
-            process.kill()
-    if process.returncode:
-        raise ToolError(
-            f"{tool} failed: {first_error(latest) or f'exit status {process.returncode}'}"
-        )
+    command = [*tool_command(tool), *arguments]
+    with progress(task):
+        run_tool(command, folder, tool_environment(), name=tool, watch=watch)
 
 
 def run_yosys(script: Sequence[str], folder: Path, name: str, task: str) -> None:
     (folder / f"{name}.ys").write_text("".join(f"{line}\n" for line in script))
     run_fpga_tool("yosys", ["-q", "-l", f"{name}.log", f"{name}.ys"], folder, task)
+
+
+@functools.cache
+def _choose(tool: str, native: str | None) -> list[str]:
+    module, oldest = _TOOLS[tool]
+    if native is None:
+        objection = f"{tool} is not on PATH"
+    elif not (objection := _objection_to(native, oldest)):
+        return [str(Path(native).absolute())]
+    if importlib.util.find_spec(module) is None:
+        raise ToolError(f"{objection}; install nbib-hw with its fpga extra")
+    if native:
+        remark(f"{objection}; using the YoWASP build instead")
+    call = f"{module}.run_{tool.replace('-', '_')}(sys.argv[1:])"
+    command = [sys.executable, "-c", f"import sys, {module}; sys.exit({call})"]
+    with progress(f"preparing {tool} (slow on first use only)"):
+        run_tool([*command, "--version"], env=tool_environment(), name=tool)
+    return command
+
+
+def _objection_to(program: str, oldest: tuple[int, ...]) -> str:
+    if not oldest:
+        return ""
+    try:
+        banner = run_tool([program, "--version"])
+    except (ToolError, OSError):
+        return f"{program} does not run"
+    if not (found := re.search(r"(?:Yosys|Version) (?:nextpnr-)?v?(\d+)\.(\d+)", banner)):
+        return f"{program} does not tell its version"
+    if (int(found[1]), int(found[2])) < oldest:
+        return f"{program} is version {found[1]}.{found[2]}, older than {oldest[0]}.{oldest[1]}"
+    return ""
