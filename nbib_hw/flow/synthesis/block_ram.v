@@ -7,7 +7,7 @@ module ecp5_block_ram #(
   parameter OUTREG_B = 0,
   parameter [20479:0] INITVAL = 0  // 1024 words of 18 bits, 20 apart
 ) (
-  input wire CLKA, CEA, WEA, RSTA, CLKB, CEB, WEB, RSTB,
+  input wire CLKA, CEA, OCEA, WEA, RSTA, CLKB, CEB, OCEB, WEB, RSTB,
   input wire [13:0] ADA, ADB,
   input wire [17:0] DIA, DIB,
   output wire [17:0] DOA, DOB
@@ -16,7 +16,7 @@ module ecp5_block_ram #(
   localparam WIDE_READ = DATA_WIDTH_B == 36;
 
   reg [8:0] bytes [0:2047];
-  reg [35:0] read_a = 0, read_b = 0, held_a = 0, held_b = 0;
+  reg [35:0] read_a = 0, read_b = 0;
 
   integer i;
   initial for (i = 0; i < 2048; i = i + 1) bytes[i] = INITVAL[i / 2 * 20 + i % 2 * 9 +: 9];
@@ -53,18 +53,21 @@ module ecp5_block_ram #(
     if (CEA && WEA) store(DATA_WIDTH_A, ADA, {DIB, DIA});
     if (CEA && !WEA) read_a <= word(DATA_WIDTH_A, ADA);
     if (RSTA) read_a <= 0;
-    held_a <= RSTA ? 0 : read_a;
   end
 
   always @(posedge CLKB) begin
     if (CEB && WEB) store(DATA_WIDTH_B, ADB, DIB);
     if (CEB && !WEB) read_b <= word(DATA_WIDTH_B, ADB);
     if (RSTB) read_b <= 0;
-    held_b <= RSTB ? 0 : read_b;
   end
 
-  wire [35:0] shown_a = OUTREG_A ? held_a : read_a;
-  wire [35:0] shown_b = OUTREG_B ? held_b : read_b;
-  assign DOA = WIDE_READ ? shown_b[17:0] : shown_a[17:0];
-  assign DOB = WIDE_READ ? shown_b[35:18] : shown_b[17:0];
+  // Each side's data pins have that side's output register and enable, even in the 36-bit mode.
+  wire [17:0] direct_a = WIDE_READ ? read_b[17:0] : read_a[17:0];
+  wire [17:0] direct_b = WIDE_READ ? read_b[35:18] : read_b[17:0];
+  wire clock_a = WIDE_READ ? CLKB : CLKA, reset_a = WIDE_READ ? RSTB : RSTA;
+  reg [17:0] held_a = 0, held_b = 0;
+  always @(posedge clock_a) if (reset_a) held_a <= 0; else if (OCEA) held_a <= direct_a;
+  always @(posedge CLKB) if (RSTB) held_b <= 0; else if (OCEB) held_b <= direct_b;
+  assign DOA = OUTREG_A ? held_a : direct_a;
+  assign DOB = OUTREG_B ? held_b : direct_b;
 endmodule

@@ -43,7 +43,7 @@ def _use_model(ram: Cell, unused_nets: Iterator[int]) -> None:
     for side in "AB":
         parameters[f"DATA_WIDTH_{side}"] = given[f"DATA_WIDTH_{side}"]
         parameters[f"OUTREG_{side}"] = "1" if given[f"REGMODE_{side}"] == "OUTREG" else "0"
-        for pin in ("CLK", "CE", "WE", "RST"):
+        for pin in ("CLK", "CE", "OCE", "WE", "RST"):
             buses[pin + side] = pins.get(pin + side) or ["0"]
         for pin, width in (("AD", 14), ("DI", 18), ("DO", 18)):
             spare: list[Bit] = [next(unused_nets) if pin == "DO" else "0" for _ in range(width)]

@@ -65,6 +65,8 @@ class Netlist:
                         pins[pin] = self._cells.pop(register)["connections"]["Q"]
                     for side in sides:
                         parameters[f"REGMODE_{side}"] = "OUTREG"
+                        # Yosys ties this enable low on the side that only writes.
+                        pins[f"OCE{side}"] = ["1"]
 
     def _is_plain_register(self, sinks: list[tuple[str, str]], clock: list[Bit]) -> bool:
         if len(sinks) != 1 or sinks[0][1] != "DI":
