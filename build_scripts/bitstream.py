@@ -9,7 +9,7 @@ from gateware.pll import Pll
 from gateware.protocol import DEFAULT_BAUD
 from gateware.shell import SerialShell
 from nbib_hw.cli.main import Parser, run_reporting_errors
-from nbib_hw.errors import ToolError, blaming, require_range
+from nbib_hw.errors import InputError, ToolError, blaming, require_range
 from nbib_hw.files.output import replacing, require_writable
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.synthesis.devices import DEVICES, Resources, fewest_block_rams, require_fit
@@ -30,12 +30,15 @@ def build(args: argparse.Namespace) -> None:
         require_fit(Resources(0, 0, fewest_block_rams(manifest)), device, cores)
     platform = board.platform()
     pll = Pll(platform.default_clk_frequency / 1e6, args.mhz)
-    require_range("the baud rate", args.baud, 300, int(pll.mhz * 1e6 / _LEAST_DIVISOR))
+    if args.baud > board.most_baud:
+        raise InputError(f"the serial bridge of the {args.board} stops at {board.most_baud} baud")
+    most_baud = int(pll.mhz * 1e6 / _LEAST_DIVISOR)
+    require_range(f"at {pll.mhz:g} MHz, the baud rate", args.baud, 300, most_baud)
 
     with work_folder(args.folder, manifest, args.keep) as work:
         shell = SerialShell(DESIGNS[args.design](args.folder), round(pll.mhz * 1e6 / args.baud))
         # The platform gives the design and its pins; the tools run as they do for `nbib synth`.
-        plan = platform.prepare(BoardTop(pll, shell), name="board")
+        plan = platform.prepare(BoardTop(board, pll, shell), name="board")
         for name in ("board.il", "board.lpf"):
             (work / name).write_text(plan.files[name])
         netlist = map_to_ecp5(

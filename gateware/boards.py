@@ -14,22 +14,37 @@ from gateware.shell import SerialShell
 
 @dataclass(frozen=True)
 class Board:
-    """`device` gives the capacity, and `chip` names the exact part to nextpnr."""
+    """`device` gives the capacity, and `chip` names the exact part to nextpnr.
+
+    `most_baud` is the limit of its USB serial bridge. `held_high` are pins that must not float,
+    each as a resource and one of its signals.
+    """
 
     platform: type
     device: str
     chip: tuple[str, ...]
+    most_baud: int
+    held_high: tuple[tuple[str, str], ...] = ()
 
 
 BOARDS = {
-    "ulx3s-85f": Board(ULX3S_85F_Platform, "ecp5-85f", ("--85k", "--package", "CABGA381")),
-    "ecpix5-85f": Board(ECPIX585Platform, "ecp5-85f", ("--um5g-85k", "--package", "CABGA554")),
+    "ulx3s-85f": Board(
+        ULX3S_85F_Platform,
+        "ecp5-85f",
+        ("--85k", "--package", "CABGA381"),
+        most_baud=3_000_000,
+        # The schematic's `wifi_gpio0`. Left undriven, it lets the board reboot.
+        held_high=(("esp32", "gpio0"),),
+    ),
+    "ecpix5-85f": Board(
+        ECPIX585Platform, "ecp5-85f", ("--um5g-85k", "--package", "CABGA554"), most_baud=12_000_000
+    ),
 }
 
 
 class BoardTop(Elaboratable):
-    def __init__(self, pll: Pll, shell: SerialShell) -> None:
-        self._pll, self._shell = pll, shell
+    def __init__(self, board: Board, pll: Pll, shell: SerialShell) -> None:
+        self._board, self._pll, self._shell = board, pll, shell
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -44,4 +59,8 @@ class BoardTop(Elaboratable):
             self._shell.rx.eq(rx.i),
             tx.o.eq(self._shell.tx),
         ]
+        for resource, signal in self._board.held_high:
+            pin = io.Buffer("o", getattr(platform.request(resource, dir="-"), signal))
+            m.submodules[f"{resource}_{signal}"] = pin
+            m.d.comb += pin.o.eq(1)
         return m
