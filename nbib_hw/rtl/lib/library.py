@@ -6,6 +6,9 @@ platform, and memories and repeated blocks then become instances of modules that
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
+from itertools import chain
+from types import FunctionType, MethodType
 from typing import Any
 
 from amaranth import ClockSignal, Instance, ResetSignal, Value
@@ -33,10 +36,38 @@ class ModuleLibrary(ABC):
 
 
 def repeated(platform: Any, name: str, build: Callable[[], wiring.Component]) -> wiring.Component:
-    """A clocked component of which the Verilog holds one definition for each `name`."""
+    """A clocked component of which the Verilog holds one definition for each `name`.
+
+    Two different blocks of one name are an error. Given the same objects, `build` must always
+    make the same block.
+    """
     if isinstance(platform, ModuleLibrary):
         return _BlockInstance(*platform.block(name, build))
     return build()
+
+
+class Recipe:
+    """Equal for builders that run the same code on the very same objects."""
+
+    def __init__(self, build: Callable[..., Any]) -> None:
+        self._parts = _parts_of(build)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Recipe):
+            return NotImplemented
+        return list(map(id, self._parts)) == list(map(id, other._parts))
+
+
+def _parts_of(build: Any) -> list[object]:
+    if isinstance(build, MethodType):
+        return [build.__func__, build.__self__]
+    if isinstance(build, partial):
+        return [*_parts_of(build.func), *build.args, *chain(*build.keywords.items())]
+    if isinstance(build, FunctionType):
+        captured = [cell.cell_contents for cell in build.__closure__ or ()]
+        defaults = [*(build.__defaults__ or ()), *(build.__kwdefaults__ or {}).values()]
+        return [build.__code__, *captured, *defaults]
+    return [build]
 
 
 class _BlockInstance(wiring.Component):

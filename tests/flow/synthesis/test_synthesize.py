@@ -82,7 +82,7 @@ def test_fill_stops_below_the_devices_size(monkeypatch):
 
 def test_too_many_memories_are_refused_before_any_tool_runs(tmp_path, monkeypatch):
     generate(small_decoder("folded"), tmp_path, cores=5)
-    monkeypatch.setattr("subprocess.run", None)
+    monkeypatch.setattr("subprocess.Popen", None)
     with pytest.raises(InputError, match=r"needs at least .* block RAMs.*fewer --cores"):
         synthesize(tmp_path)
 
