@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST_VENV ?= build/lowest-venv
 BIN = $(VENV)/bin
 PYTEST_ARGS ?= -n auto --dist loadfile
 
-.PHONY: demo test check lint mutants proofs benchmark
+.PHONY: demo test test-lowest check lint mutants proofs benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/nbib generate gf4-816 -o build/demo
@@ -11,6 +12,12 @@ demo: $(VENV)/.base
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest $(PYTEST_ARGS)
+
+# The whole suite, at the lowest versions that pyproject.toml allows.
+test-lowest: $(VENV)/.lowest
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST_VENV)
+	$(BIN)/uv pip install --quiet --python $(LOWEST_VENV) --resolution lowest-direct --editable '.[test]'
+	$(LOWEST_VENV)/bin/python -m pytest $(PYTEST_ARGS)
 
 check: lint
 	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not slow"
@@ -35,9 +42,6 @@ $(VENV)/.base: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.check: lint
-	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not slow"
-
-lint: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.lint $(VENV)/.lowest: $(VENV)/.%: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@
