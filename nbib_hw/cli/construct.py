@@ -5,8 +5,7 @@ import argparse
 from nbib_hw.cli.matrix_options import note
 from nbib_hw.codes.construction import construct_code
 from nbib_hw.codes.girth import girth
-from nbib_hw.files.matrices.alist import write_alist
-from nbib_hw.files.output import require_writable
+from nbib_hw.files.matrices.writing import require_matrix_name, write_matrix
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,13 +17,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         parser.add_argument(option, type=int, required=True, metavar=metavar, help=meaning)
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
-    parser.add_argument("-o", "--output", required=True, metavar="H.alist")
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="H.alist",
+        help="or .csv, .txt, .mat, .mtx, .npy, .npz",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
-    require_writable(args.output)
+    require_matrix_name(args.output)
     code = construct_code(args.field, args.length, args.dv, args.dc, args.seed)
-    write_alist(code, args.output)
+    for text in write_matrix(code, args.output):
+        note(f"{args.output}: {text}")
     if shorter := int((code.row_degrees < args.dc).sum()):
         note(f"{args.dc} does not divide {args.length} * {args.dv}, so {shorter} rows are shorter")
     print(

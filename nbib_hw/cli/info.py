@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nbib_hw.cli.link_options import add_link_options, linked, linked_source
 from nbib_hw.cli.matrix_options import add_matrix_options, open_matrix, read_decoder
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.encoder import information_positions
@@ -23,12 +24,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("matrix", metavar="H|DEC.npz", help="a matrix, a decoder or gf4-816")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_matrix_options(parser)
+    add_link_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     with blaming(args.matrix):
         if is_decoder_file(args.matrix):
             decoder = read_decoder(args.matrix, args)
+            linked_source(decoder, args)
             origin = {"format": "decoder", "coefficients": "poly"}
             facts = origin | _code_facts(decoder.code) | _decoder_facts(decoder)
         else:
@@ -38,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
                 "coefficients": matrix.coefficients,
                 "coefficients_reason": matrix.reason,
                 "q_inferred": matrix.q_inferred,
-            } | _code_facts(matrix.code)
+            } | _code_facts(linked(matrix.code, args))
     print(json.dumps(facts) if args.json else _table(facts))
 
 

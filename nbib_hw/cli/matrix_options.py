@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from typing import Any
 
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
@@ -28,6 +29,8 @@ def add_matrix_options(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="the field's polynomial as an integer: 19, 0x13 or 0b10011 for x^4 + x + 1",
     )
+    group.add_argument("--lifting", type=int, metavar="Z", help="of a shift table with no header")
+    group.add_argument("--length", type=int, metavar="N", help="the n of a DVB address table")
 
 
 def polynomial(text: str) -> int:
@@ -39,11 +42,19 @@ def polynomial(text: str) -> int:
 
 def open_entries(path: AnyPath, args: argparse.Namespace) -> Entries:
     """The matrix as it is stored. `to_code(interpret(...))` gives it a field and a convention."""
-    return read_entries(path, args.coefficients, args.format)[1]
+    return read_entries(path, **_options(args), note=lambda text: note(f"{path}: {text}"))[1]
 
 
 def open_matrix(path: AnyPath, args: argparse.Namespace) -> MatrixFile:
-    return read_matrix_file(path, args.field, args.coefficients, args.format, args.polynomial)
+    matrix = read_matrix_file(path, **_options(args))
+    for text in matrix.notes:
+        note(f"{path}: {text}")
+    return matrix
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    names = ("coefficients", "format", "polynomial", "lifting", "length")
+    return {"q": args.field} | {name: getattr(args, name) for name in names}
 
 
 def read_matrix(path: AnyPath, args: argparse.Namespace) -> Code:
@@ -64,8 +75,9 @@ def read_decoder(path: AnyPath, args: argparse.Namespace) -> Decoder:
     for option, value in stored.items():
         if (given := getattr(args, option)) not in (None, value):
             raise InputError(f"{path}: --{option} {given} contradicts the decoder's {value}")
-    if args.format:
-        raise InputError(f"{path}: --format is for matrix files, and this is a decoder")
+    for option in ("format", "lifting", "length"):
+        if getattr(args, option) is not None:
+            raise InputError(f"{path}: --{option} is for matrix files, and this is a decoder")
     return decoder
 
 

@@ -75,20 +75,27 @@ class Code:
         *,
         coefficients: str | None = None,
         polynomial: int | None = None,
+        lifting: int | None = None,
     ) -> Self:
         """The code of a numpy or scipy.sparse matrix.
 
         Entries are field elements with 0 for no edge, or exponents with −1 for no edge. Without
-        `q` the field is inferred, unless the entries leave it in doubt.
+        `q` the field is inferred, unless the entries leave it in doubt. With `lifting`, the matrix
+        is a table of shifts modulo that Z.
         """
         # The readers build on this module, so it cannot import them at the top.
-        from nbib_hw.files.matrices.entries import Entries
+        from nbib_hw.files.matrices.doubts import doubts_about
+        from nbib_hw.files.matrices.request import Request
+        from nbib_hw.files.matrices.shifts import whole_matrix
 
         if hasattr(type(matrix), "irreducible_poly"):
             # A `galois` array knows its field, and its default polynomials are not all ours.
             polynomial = polynomial or int(type(matrix).irreducible_poly)
-        entries = Entries.of_matrix(matrix, coefficients)
+        request = Request(q, coefficients, polynomial=polynomial, lifting=lifting)
+        entries = whole_matrix(matrix, request)
         meaning = entries.interpret(q, coefficients, polynomial)
+        for doubt in doubts_about(entries, meaning, request):
+            request.note(doubt)
         return cls(
             meaning.field, entries.n, entries.m, entries.rows, entries.columns, meaning.values
         )

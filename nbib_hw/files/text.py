@@ -16,6 +16,7 @@ from nbib_hw.hints import Array
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": " "}
 
 _MAX_LINE = 1 << 26
+_ENCODING_BYTES = 1 << 16
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -25,6 +26,7 @@ _MARKS = {
 }
 _PLAIN = re.compile(r"[\t\n\r -~]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _NUMBERS = re.compile(r"[-+]?[0-9][-+.,;eE0-9 \t]*")
 # A spreadsheet's error cell starts like a comment, and must not hide its row.
 _COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]+!)|%|//")
@@ -46,31 +48,62 @@ def is_text(head: bytes) -> bool:
     )
 
 
-def number_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, Array]]:
-    """The number and the float64 values of each line that has any. Titles come before them all."""
-    started = False
+def decoded(data: bytes) -> str:
+    """The text of a file, or of its start. A legacy code page is taken to be the Western one."""
+    encoding, errors = _encoding(data[:_ENCODING_BYTES])
+    text = data.decode(encoding, errors).removeprefix("\ufeff")
+    return _UNDECODED.sub(
+        lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text
+    )
+
+
+def text_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, str]]:
     with io.TextIOWrapper(file, *_encoding(head)) as text:
         for number, line in enumerate(iter(lambda: text.readline(_MAX_LINE), ""), start=1):
             if len(line) == _MAX_LINE:
                 raise InputError(f"line {number}: too large: over {_MAX_LINE:,} characters")
-            content = _content(line)
-            words = _words(content)
-            if not words:
-                continue
-            try:
-                values = np.array(words, dtype=np.float64)
-            except ValueError:
-                others = [word for word in words if not _is_number(word)]
-                if not started and _is_title(words, others):
-                    continue
-                hint = "" if started else "; if the line is a title, start it with #"
-                raise InputError(
-                    f"line {number}: '{excerpt(others[0])}' is not a real number{hint}"
-                ) from None
-            if _EMPTY_CELL.search(content):
-                raise InputError(f"line {number}: a cell between two numbers is empty")
+            yield number, line
+
+
+def number_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, Array]]:
+    """The number and the float64 values of each line that has any. Titles come before them all."""
+    started = False
+    for number, line in text_lines(file, head):
+        values = numbers_in(number, line, may_be_title=not started, started=started)
+        if values is not None and len(values):
             started = True
             yield number, values
+
+
+def numbers_in(number: int, line: str, may_be_title: bool, started: bool = True) -> Array | None:
+    """The float64 values of a line, or None for a title. `started`: numbers came before it."""
+    content = _content(line)
+    words = _words(content)
+    try:
+        values = np.array(words, dtype=np.float64)
+    except ValueError:
+        others = [word for word in words if not _is_number(word)]
+        if may_be_title and _is_title(words, others):
+            return None
+        hint = "" if started else "; if the line is a title, start it with #"
+        raise InputError(
+            f"line {number}: '{excerpt(others[0])}' is not a real number{hint}"
+        ) from None
+    if _EMPTY_CELL.search(content):
+        raise InputError(f"line {number}: a cell between two numbers is empty")
+    return values
+
+
+def uncommented(line: str) -> str:
+    if not line.isascii():
+        line = unicodedata.normalize("NFKC", line)
+    comment = _COMMENT.search(line)
+    return line[: comment.start()] if comment else line
+
+
+def cleaned(line: str) -> str:
+    """Without brackets, quotes, and the separators at its ends."""
+    return line.translate(_CLEANING).strip(",; \t\n")
 
 
 def write_rows(file: BinaryIO, rows: Array, separator: str) -> None:
@@ -96,13 +129,9 @@ def _encoding(head: bytes) -> tuple[str, str]:
 
 
 def _content(line: str) -> str:
-    if not line.isascii():
-        line = unicodedata.normalize("NFKC", line)
-    if comment := _COMMENT.search(line):
-        line = line[: comment.start()]
-    if assignment := _ASSIGNMENT.match(line):
-        line = line[assignment.end() :]
-    return line.translate(_CLEANING).strip(",; \t\n")
+    line = uncommented(line)
+    assignment = _ASSIGNMENT.match(line)
+    return cleaned(line[assignment.end() :] if assignment else line)
 
 
 def _words(content: str) -> list[str]:

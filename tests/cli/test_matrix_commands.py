@@ -1,10 +1,12 @@
 """construct, convert, info and encode."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 
 from nbib_hw.cli.main import main
 from nbib_hw.codes.code import Code
@@ -12,6 +14,7 @@ from nbib_hw.codes.construction import construct_code
 from nbib_hw.decoder.file import save_decoder
 from nbib_hw.files.matrices.reading import read_code
 from tests.codes.examples import FILES, H, dense
+from tests.files.examples import INPUTS
 from tests.support import small_decoder
 
 
@@ -41,7 +44,7 @@ def test_construct_says_when_rows_are_shorter(nbib):
 
 
 def test_convert_writes_polynomial_values(nbib):
-    assert nbib("convert", FILES / "kn-rows.txt", "-o", "H") == ("", "")
+    assert nbib("convert", FILES / "kn-rows.txt", "--coefficients", "exp", "-o", "H") == ("", "")
     assert Path("H").read_text() == (FILES / "labelled.alist").read_text()
 
 
@@ -100,6 +103,45 @@ def test_encode_with_the_built_in_code(nbib):
     nbib("encode", "gf4-816", "m.csv", "-o", "words")
     np.testing.assert_array_equal(np.load("words")[:, :408], messages)
     assert not read_code("gf4-816").syndromes(np.load("words")).any()
+
+
+@pytest.mark.parametrize("command", ["info", "convert", "encode"])
+def test_doubts_are_seen_in_every_command(command, nbib):
+    rest = {"convert": ["-o", "H"], "encode": [INPUTS / "messages.csv", "-o", "c"]}.get(command, [])
+    words = [command, INPUTS / "poly_minus_1.txt", *rest]
+    assert re.search(r"read as exp.* poly-1 fits too", nbib(*words)[1])
+    assert nbib(*words, "--coefficients", "poly-1")[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "digest"),
+    [
+        ("base_graph_z15.txt", ["--lifting", 15], "a520718dd208c248"),
+        ("dvb_addresses.txt", ["--length", 2160], "b08a62fb42b9941e"),
+    ],
+)
+def test_the_option_that_an_error_names_gives_the_code(name, option, digest, nbib):
+    assert f"pass {option[0]}" in nbib("info", INPUTS / name, status=1)[1]
+    assert digest in nbib("info", INPUTS / name, *option)[0]
+
+
+def test_encode_writes_the_format_of_the_extension(nbib):
+    for name in ("out.csv", "out.mat"):
+        nbib("encode", INPUTS / "gf64.alist", INPUTS / "pandas_both.csv", "-o", name)
+    assert Path("out.csv").read_text() == (INPUTS / "codewords.csv").read_text()
+    expected = np.loadtxt("out.csv", delimiter=",")
+    np.testing.assert_array_equal(loadmat("out.mat")["codewords"], expected)
+
+
+def test_encode_and_info_take_a_link(nbib):
+    link = [INPUTS / "gf64.alist", "--shortened", "0-1", "--punctured", 23, "--bit-order", "msb"]
+    facts = json.loads(nbib("info", *link, "--json")[0])
+    assert (facts["k"], facts["frame_samples"], facts["bit_order"]) == (10, 21 * 6, "msb")
+    np.save("m.npy", np.full((1, 10), 9))
+    nbib("encode", link[0], "m.npy", *link[1:], "-o", "c.npy")
+    (word,) = np.load("c.npy")
+    assert word[:2].tolist() == [0, 0] and (word[facts["information_positions"]] == 9).all()
+    assert not read_code(link[0]).syndromes(word).any()
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_entries_that_leave_doubt_ask_for_the_field(values):
         (0 * H, {}, "no non-zero entry"),
         (H, {"coefficients": "exp"}, "needs -1 for no edge"),
         (H - 1, {"coefficients": "poly"}, "-1 is out of range"),
-        (H, {"coefficients": "log"}, "poly, exp or exp\\+1"),
+        (H, {"coefficients": "log"}, "poly, exp, exp\\+1, poly-1"),
         (H - 1, {"polynomial": 31}, "not primitive"),
         (sparse.coo_array((10**9, 10**9)), {}, "too large"),
     ],

@@ -14,7 +14,7 @@ from nbib_hw.files.matrices.numbers import Numbers, pairs, require_lists
 from nbib_hw.files.output import replacing
 from nbib_hw.hints import AnyPath, Array
 
-CONVENTIONS = ("poly", "exp")
+CONVENTIONS = ("poly", "exp", "poly-1")
 
 
 def read_binary(numbers: Numbers) -> Entries:

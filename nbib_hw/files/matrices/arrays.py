@@ -1,8 +1,6 @@
 """Matrices as numpy and scipy save them: `.npy`, and `.npz` with a sparse or a dense matrix."""
 
-import lzma
 import zipfile
-import zlib
 from collections.abc import Collection, Mapping
 from typing import Any, BinaryIO
 
@@ -13,38 +11,34 @@ from nbib_hw.codes.checks import excerpt, require_real
 from nbib_hw.codes.limits import MAX_ARRAY_BYTES, require_at_most, require_size
 from nbib_hw.errors import InputError
 from nbib_hw.files import npy
+from nbib_hw.files.compression import UNPACKING_FAULTS
 from nbib_hw.hints import Array
 
-_ZIP_FAULTS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    EOFError,
-    OSError,
-    RuntimeError,
-    ValueError,
-)
 _INDICES = {"shape", "indices", "indptr", "offsets", "coords", "row", "col"}
 _COMPRESSED = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}
 
 
-def read_npz(file: BinaryIO) -> Any:
+def read_npz(file: BinaryIO, wanted: str = "H") -> Any:
     arrays = _members(file)
     if "format_version" in arrays:
         raise InputError("this is a decoder file, and a matrix is needed here")
     if {"format", "shape", "data"} <= arrays.keys():
         return _sparse_matrix(arrays)
-    return arrays[chosen_matrix([name for name, array in arrays.items() if array.ndim == 2])]
+    return arrays[
+        chosen_matrix([name for name, array in arrays.items() if array.ndim == 2], wanted)
+    ]
 
 
-def chosen_matrix(names: Collection[str]) -> str:
-    """Of the matrices in one file, the only one, or else the one called H."""
-    candidates = [name for name in names if name in ("H", "h") or len(names) == 1]
+def chosen_matrix(names: Collection[str], wanted: str = "H") -> str:
+    """Of the matrices in one file, the only one, or else the one called `wanted`."""
+    candidates = [name for name in names if name.lower() == wanted.lower() or len(names) == 1]
     if not names:
         raise InputError("it holds no matrix of numbers")
     if len(candidates) != 1:
         listed = excerpt(", ".join(names))
-        raise InputError(f"it holds several matrices ({listed}); save one alone, or call it H")
+        raise InputError(
+            f"it holds several matrices ({listed}); save one alone, or call it {wanted}"
+        )
     return candidates[0]
 
 
@@ -68,7 +62,7 @@ def _members(file: BinaryIO) -> dict[str, Array]:
             return arrays
     except InputError:
         raise
-    except _ZIP_FAULTS as error:
+    except UNPACKING_FAULTS as error:
         raise InputError(f"damaged or truncated .npz file: {excerpt(error)}") from None
 
 

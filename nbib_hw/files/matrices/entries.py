@@ -23,10 +23,10 @@ from nbib_hw.hints import Array
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    """Edges in any order. `q` is None unless stored, and `values` is None in binary layouts.
+    """Edges in any order. `q` and `polynomial` are None unless stored.
 
-    `conventions` are those that the layout is known to come in, and `lines` are the edges' lines
-    in a text file.
+    `values` is None in binary layouts. `conventions` are those that the layout is known to come
+    in, and `lines` are the edges' lines in a text file.
     """
 
     n: int
@@ -38,6 +38,7 @@ class Entries:
     conventions: tuple[str, ...] = ("poly",)
     lines: Array | None = None
     punctured: tuple[int, ...] = ()
+    polynomial: int | None = None
 
     def __post_init__(self) -> None:
         require_pattern(self.n, self.m, self.rows, self.columns, self.lines)
@@ -71,6 +72,14 @@ class Entries:
             )
         return cls(n, m, rows, columns, values.astype(np.int64), None, (convention,), lines)
 
+    @classmethod
+    def of_list(
+        cls, n: int, m: int, rows: Array, columns: Array, values: Array, lines: Array
+    ) -> Self:
+        """From a list with no header, which is read like a sparse matrix unless it holds a 0."""
+        conventions = FROM_ZERO if values.min() == 0 else ("poly",)
+        return cls(n, m, rows, columns, values, None, conventions, lines)
+
     def interpret(self, q: int | None, coefficients: str | None, polynomial: int | None) -> Meaning:
         """Settle the field and the convention from the options given, and else from content."""
         if q is not None and self.q not in (None, q):
@@ -84,7 +93,7 @@ class Entries:
             q = 1 << max(1, int(polynomial).bit_length() - 1)
         if q is None:
             q = infer_field_size(self.values, coefficients or self.conventions[0], self.lines)
-        field = Field(q, polynomial or 0)
+        field = Field(q, polynomial or self.polynomial or 0)
         return interpret_values(field, self.values, coefficients, self.conventions, self.lines)
 
     def to_code(self, meaning: Meaning) -> Code:

@@ -1,61 +1,61 @@
-"""Text with one row of a matrix on each line: dense H, and AFF3CT's table of shifts."""
+"""Text with one row of a table on each line, perhaps with pandas' numbers around it."""
 
-import numpy as np
+from typing import NamedTuple
 
-from nbib_hw.codes.checks import first, require_within
-from nbib_hw.codes.limits import require_size
-from nbib_hw.errors import InputError, blaming
 from nbib_hw.files.matrices.entries import Entries
 from nbib_hw.files.matrices.numbers import Numbers
-from nbib_hw.files.text import refuse_numbering
+from nbib_hw.files.matrices.request import Request
+from nbib_hw.files.matrices.shifts import is_full, lifting_needed, whole_matrix
+from nbib_hw.files.rows import counts_up
+from nbib_hw.hints import Array
+
+# Fewer values than this may count up by chance.
+_CONVINCING_COUNT = 5
 
 
-def read_dense(numbers: Numbers, coefficients: str | None = None) -> Entries:
-    width = int(numbers.lengths[0])
-    refuse_numbering(numbers.line_numbers[0], numbers.values[:width], "columns")
-    _require_width(numbers, 0, width)
-    refuse_numbering(numbers.line_numbers[0], numbers.values[::width], "rows")
-    return Entries.of_matrix(numbers.values.reshape(-1, width), coefficients, numbers.line_numbers)
+class Grid(NamedTuple):
+    table: Array
+    lines: Array
 
 
-def read_qc(numbers: Numbers) -> Entries:
-    """`columns rows Z`, the shifts, and perhaps a line with 0 for each punctured block."""
-    if numbers.lengths[0] != 3:
-        raise InputError(f"line {numbers.line_numbers[0]}: the header must be `columns rows Z`")
-    width, height, z = numbers.values[:3].tolist()
-    with blaming(f"line {numbers.line_numbers[0]}"):
-        require_size(width, height)
-        require_size(width * z, height * z)
-    _require_width(numbers, 1, width)
-    shifts, lines = numbers.take(3, width * height, "the shifts")
-    require_within("the shift", shifts, -1, z - 1, lines)
-    if len(numbers.lengths) > height + 2:
-        line = numbers.line_numbers[height + 2]
-        raise InputError(f"line {line}: more rows than the {height} that the header promises")
-    marks = slice(3 + width * height, None)
-    require_within("the puncturing mark", numbers.values[marks], 0, 1, numbers.lines[marks])
-
-    blocks = np.flatnonzero(shifts >= 0)
-    require_size(width * z, height * z, len(blocks) * z)
-    offsets = np.arange(z)
-    rows = blocks[:, None] // width * z + offsets
-    columns = blocks[:, None] % width * z + (offsets + shifts[blocks, None]) % z
-    punctured = np.flatnonzero(np.repeat(numbers.values[marks] == 0, z))
-    return Entries(
-        width * z,
-        height * z,
-        rows.ravel(),
-        columns.ravel(),
-        q=2,
-        lines=np.repeat(lines[blocks], z),
-        punctured=tuple(punctured.tolist()),
-    )
+def read_grid(numbers: Numbers, request: Request) -> Entries:
+    """H itself, or a table of shifts."""
+    table, lines = _unlabelled(numbers, request)
+    if numbers.has_dashes and not (request.lifting or request.coefficients):
+        raise lifting_needed(table)
+    return whole_matrix(table, request, lines)
 
 
-def _require_width(numbers: Numbers, skipped: int, width: int) -> None:
-    lengths, lines = numbers.lengths[skipped:], numbers.line_numbers[skipped:]
-    if (row := first(lengths != width)) is None:
-        return
-    if row == len(lengths) - 1 and lengths[row] < width:
-        raise numbers.truncated(f"after {lengths[row]} of a row's {width} entries")
-    raise InputError(f"line {lines[row]}: a row of {lengths[row]} entries among rows of {width}")
+def below_corner(numbers: Numbers) -> Grid | None:
+    """The table, if an empty first cell shows that its rows are numbered and its columns named."""
+    lengths, width = numbers.lengths, int(numbers.lengths[-1])
+    has_numbers = lengths[0] == width - 1 and counts_up(numbers.values[: width - 1])
+    has_names = numbers.heading is not None and numbers.heading.has_empty_corner
+    skipped = int(has_numbers)
+    if width < 3 or not (has_numbers or has_names) or (lengths[skipped:] != width).any():
+        return None
+    table = numbers.values[skipped * (width - 1) :].reshape(-1, width)
+    is_numbered = has_numbers or (len(table) > 1 and counts_up(table[:, 0]))
+    return Grid(table[:, 1:], numbers.line_numbers[skipped:]) if is_numbered else None
+
+
+def _unlabelled(numbers: Numbers, request: Request) -> Grid:
+    if grid := below_corner(numbers):
+        request.note("the numbers of the rows and the names of the columns are left out")
+        return grid
+    numbers.require_width(int(numbers.lengths[0]))
+    table, lines = numbers.values.reshape(-1, numbers.lengths[0]), numbers.line_numbers
+    height, width = table.shape
+    # Some writers number the corner too.
+    top = height > 1 and width >= _CONVINCING_COUNT and counts_up(table[0, 1:])
+    top = top and table[0, 0] in (0, table[0, 1] - 1)
+    side = height - top >= _CONVINCING_COUNT and width > 1 and counts_up(table[int(top) :, 0])
+    if not (top or side):
+        return Grid(table, lines)
+    labels = " and ".join(["the first row"] * bool(top) + ["the first column"] * side)
+    inner = table[int(top) :, int(side) :]
+    if is_full(inner):
+        request.note(f"what looks like numbering in {labels} is read as entries; check that it is")
+        return Grid(table, lines)
+    request.note(f"the numbering in {labels} is left out")
+    return Grid(inner, lines[int(top) :])

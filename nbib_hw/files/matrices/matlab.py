@@ -29,7 +29,12 @@ _COMPLEX_FLAG = 1 << 11
 _FAULTS = (ArithmeticError, LookupError, OSError, TypeError, ValueError, struct.error, zlib.error)
 
 
-def read_mat(file: BinaryIO) -> Any:
+def is_mat(head: bytes) -> bool:
+    """The title of a text may well begin with "MATLAB" too."""
+    return head.startswith((b"MATLAB 5.0", b"MATLAB 7.3"))
+
+
+def read_mat(file: BinaryIO, wanted: str = "H") -> Any:
     require_at_most(size_of(file), MAX_ARRAY_BYTES, "bytes")
     header = file.read(_HEADER_BYTES)
     if header.startswith(b"MATLAB 7.3"):
@@ -38,8 +43,8 @@ def read_mat(file: BinaryIO) -> Any:
         raise InputError("damaged or truncated .mat file: it has no v5 header")
     order = _BYTE_ORDERS[header[-4:]]
     try:
-        variables = dict(_matrices(memoryview(file.read()), order))
-        body = variables[chosen_matrix(variables)]
+        variables = dict(_matrices(memoryview(file.read()), order, wanted))
+        body = variables[chosen_matrix(variables, wanted)]
         alone = b"".join([header, struct.pack(f"{order}II", _MATRIX, len(body)), body])
         with warnings.catch_warnings(action="ignore"):
             *_, matrix = loadmat(io.BytesIO(alone), spmatrix=False).values()
@@ -52,7 +57,7 @@ def read_mat(file: BinaryIO) -> Any:
         raise InputError(f"damaged or truncated .mat file: {excerpt(error)}") from None
 
 
-def _matrices(data: memoryview, order: str) -> Iterator[tuple[str, memoryview]]:
+def _matrices(data: memoryview, order: str, wanted: str = "H") -> Iterator[tuple[str, memoryview]]:
     """The name and body of each numeric variable that has several columns."""
     for body in _variables(data, order):
         parts = _elements(body, order, padded=True)
@@ -63,13 +68,13 @@ def _matrices(data: memoryview, order: str) -> Iterator[tuple[str, memoryview]]:
         (_, dimensions), (_, name), *contents = parts
         if len(dimensions) != 8 or (shape := struct.unpack(f"{order}ii", dimensions))[1] < 2:
             continue
-        if shape[0] < 2 and bytes(name) not in (b"H", b"h"):
+        if shape[0] < 2 and wanted == "H" and bytes(name) not in (b"H", b"h"):
             continue
         if attributes & _COMPLEX_FLAG:
             raise InputError("the matrix must be real numbers, not complex")
         require_size(shape[1], shape[0])
-        wanted = 3 if attributes & 0xFF == _SPARSE_CLASS else 1
-        if len(contents) != wanted or any(kind not in _NUMBER_TYPES for kind, _ in contents):
+        parts_needed = 3 if attributes & 0xFF == _SPARSE_CLASS else 1
+        if len(contents) != parts_needed or any(kind not in _NUMBER_TYPES for kind, _ in contents):
             raise ValueError("a matrix does not hold numbers")
         if name:
             yield bytes(name).decode("latin-1"), body

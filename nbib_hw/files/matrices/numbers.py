@@ -3,7 +3,7 @@
 from array import array
 from dataclasses import dataclass
 from functools import cached_property
-from typing import BinaryIO, Self
+from typing import BinaryIO, NamedTuple, Self
 
 import numpy as np
 
@@ -11,34 +11,68 @@ from nbib_hw.codes.checks import MAX_INTEGER, first, is_whole, ordinal, require_
 from nbib_hw.codes.field import Field
 from nbib_hw.codes.limits import MAX_TEXT_BYTES, MAX_TEXT_LINES, require_at_most, require_size
 from nbib_hw.errors import InputError, blaming
-from nbib_hw.files.source import size_of
-from nbib_hw.files.text import number_lines
+from nbib_hw.files.rows import DASH, Title, number_rows
+from nbib_hw.files.text import decoded
 from nbib_hw.hints import Array
+
+_MOST_BREAKS = 100
+
+
+class Break(NamedTuple):
+    """A title before the `row`-th line of numbers, and the `error` if one table is expected."""
+
+    row: int
+    declares: bool
+    error: InputError
 
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    """The line numbered `line_numbers[i]` holds the next `lengths[i]` of the `values`."""
+    """The line numbered `line_numbers[i]` holds the next `lengths[i]` of the `values`.
+
+    `opening` is the start of the text, and `heading` the last title above the numbers. With
+    `has_dashes`, a lone dash was read as −1.
+    """
 
     values: Array
     line_numbers: Array
     lengths: Array
+    opening: str
+    heading: Title | None
+    breaks: list[Break]
+    has_dashes: bool
 
     @classmethod
     def read(cls, file: BinaryIO, head: bytes) -> Self:
-        require_at_most(size_of(file), MAX_TEXT_BYTES, "bytes of text")
         stream, line_numbers, lengths = array("i"), array("i"), array("i")
-        for line, values in number_lines(file, head):
-            if (index := first(~is_whole(values))) is not None:
-                fault = "too large" if abs(values[index]) > MAX_INTEGER else "not an integer"
-                raise InputError(f"line {line}: {values[index]:.15g} is {fault}")
-            stream.frombytes(values.astype(np.intc).tobytes())
+        heading = None
+        breaks: list[Break] = []
+        for line, row in number_rows(file, head, MAX_TEXT_LINES):
+            if isinstance(row, Title):
+                if not lengths:
+                    heading = row
+                elif not breaks or breaks[-1].row < len(lengths):
+                    breaks.append(Break(len(lengths), row.declares, row.misplaced(line)))
+                if len(breaks) > _MOST_BREAKS:
+                    raise breaks[0].error
+                continue
+            if (index := first(~is_whole(row))) is not None:
+                fault = "too large" if abs(row[index]) > MAX_INTEGER else "not an integer"
+                raise InputError(f"line {line}: {row[index]:.15g} is {fault}")
+            require_at_most(len(stream) + len(row), MAX_TEXT_BYTES // 2, "numbers")
+            stream.frombytes(row.astype(np.intc).tobytes())
             line_numbers.append(line)
-            lengths.append(len(values))
+            lengths.append(len(row))
             require_at_most(len(lengths), MAX_TEXT_LINES, "lines")
         if not stream:
             raise InputError("not a matrix file: it holds no line of numbers")
-        return cls(np.asarray(stream), np.array(line_numbers), np.array(lengths))
+        if breaks and breaks[-1].row == len(lengths):
+            raise breaks[-1].error
+        values = np.asarray(stream)
+        is_dash = values == int(DASH)
+        values[is_dash] = -1
+        layout = np.array(line_numbers), np.array(lengths)
+        return cls(values, *layout, decoded(head), heading, breaks, is_dash.any())
 
     @cached_property
     def lines(self) -> Array:
@@ -51,6 +85,20 @@ class Numbers:
             raise self.truncated(f"in {what}")
         part = slice(start, start + count)
         return self.values[part].astype(np.int64), self.lines[part]
+
+    def require_one_table(self) -> None:
+        if self.breaks:
+            raise self.breaks[0].error
+
+    def require_width(self, width: int, skipped: int = 0) -> None:
+        lengths, lines = self.lengths[skipped:], self.line_numbers[skipped:]
+        if (row := first(lengths != width)) is None:
+            return
+        if row == len(lengths) - 1 and lengths[row] < width:
+            raise self.truncated(f"after {lengths[row]} of a row's {width} entries")
+        raise InputError(
+            f"line {lines[row]}: a row of {lengths[row]} entries among rows of {width}"
+        )
 
     def truncated(self, where: str) -> InputError:
         return InputError(f"line {self.line_numbers[-1]}: truncated: the file ends {where}")

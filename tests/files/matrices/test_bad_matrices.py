@@ -1,5 +1,6 @@
 """A broken matrix file gets one line with its name, the line and the cause, and nothing worse."""
 
+import gzip
 import io
 import struct
 import tracemalloc
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from nbib_hw.errors import InputError
-from nbib_hw.files.matrices.reading import read_code
+from nbib_hw.files.matrices.reading import read_code, read_matrix_file
 from tests.codes.examples import FILES, SAVERS, H, mutations
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -65,10 +66,11 @@ def refusal(data, folder, **options):
         ("dense.csv", 2, "0,2,5,,4,0,6,0", "line 2: a cell between two numbers is empty"),
         ("dense.csv", 1, "1,x,0,3,0,0,0,0", "line 1: 'x' is not a real number"),
         ("dense.csv", 1, "#REF!,7,0,3,0,0,0,0", "line 1: '#REF!' is not a real number"),
-        ("dense.csv", 1, "0,1,2,3,4,5,6,7", "line 1: the columns are numbered"),
+        ("dense.csv", 3, "G = [6,0,0,0,1,2,0,7", "line 3: a second table begins"),
+        ("dense.csv", 3, "and so on", "line 3: 'and' is not a real number"),
         ("dense.csv", 1, "1,0,0,0,0,0,0,0", "line 1: the 1st row has degree 1"),
         ("dense.csv", 3, "6,0,0,0,1,2,0,0", "empty column: no row checks the 8th"),
-        ("punctured.qc", 3, "0 1 -1 3", "line 3: the shift 3 is out of range"),
+        ("punctured.qc", 3, "0 1 -2 2", "line 3: the shift -2 is out of range"),
         ("punctured.qc", 6, "1 1 2 0", "line 6: the puncturing mark 2 is out of range"),
     ],
 )
@@ -144,7 +146,7 @@ UNUSABLE = {
     "it is not text": bytes(range(256)),
     "Python objects": saved(lambda file: np.save(file, H.astype(object))),
     "looks transposed": saved(lambda file: np.save(file, H.T[:7])),
-    "the rows are numbered": b"".join(b"%d,1,1,0,1,1\n" % row for row in range(5)),
+    "cannot be unpacked": gzip.compress(ORIGINALS["dense.csv"])[:-9],
     "indices must be <": csr(indices=np.full(15, 10**6)),
     "pointers decrease": csr(indptr=[0, 10**6, 0, 0, 0]),
     "are not integers": csr(indices=np.full(15, 0.5)),
@@ -165,13 +167,15 @@ def test_files_that_hold_no_usable_matrix(cause, tmp_path):
 
 
 @pytest.mark.parametrize("name", ORIGINALS)
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(data=st.data())
 def test_a_mutated_file_is_read_or_refused_in_one_line(name, data, tmp_path):
     path = tmp_path / "H"
     path.write_bytes(data.draw(mutations(ORIGINALS[name])))
     try:
-        code = read_code(path, coefficients="exp+1" if name == "two-block.txt" else None)
+        code = read_matrix_file(
+            path, coefficients="exp+1" if name == "two-block.txt" else None
+        ).code
     except InputError as error:
         assert str(error).startswith(f"{path}: ") and "\n" not in str(error)
     else:

@@ -104,7 +104,7 @@ def test_an_undecidable_convention_is_asked_for(tmp_path):
     with pytest.raises(InputError, match=r"--coefficients poly or exp\+1$"):
         read_code(FILES / "two-block.txt")
     write_alist(Code.from_matrix(H.clip(max=6), q=8), tmp_path / "H")
-    with pytest.raises(InputError, match=r"--coefficients poly or exp$"):
+    with pytest.raises(InputError, match=r"--coefficients poly or exp or poly-1$"):
         read_code(tmp_path / "H")
 
 
