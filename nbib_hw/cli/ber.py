@@ -1,6 +1,7 @@
 """`nbib ber`."""
 
 import argparse
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -15,9 +16,12 @@ from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, blaming
 from nbib_hw.files.output import require_writable
 from nbib_hw.model.baselines.baseline import ALGORITHMS, Baseline
-from nbib_hw.model.rates.file import read_points
+from nbib_hw.model.rates.failures import require_failures_name
+from nbib_hw.model.rates.file import held_points
 from nbib_hw.model.rates.measure import FRAME_ERRORS, MAX_FRAMES, measure_error_rates
+from nbib_hw.model.rates.names import checked_names, curve_names
 from nbib_hw.model.rates.plot import plot_error_rates, require_picture
+from nbib_hw.model.rates.point import code_label
 from nbib_hw.model.rates.trial import AnyDecoder
 
 _DECODERS = ("tables", *ALGORITHMS)
@@ -26,7 +30,12 @@ _DECODERS = ("tables", *ALGORITHMS)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     allow_negative_levels(parser)
     add = parser.add_argument
-    add("source", metavar="H|DEC.npz", help="a decoder file, a matrix file, or gf4-816")
+    add(
+        "sources",
+        nargs="+",
+        metavar="H|DEC.npz",
+        help="a decoder file, a matrix file, or gf4-816; or several decoders of one code",
+    )
     add(
         "--ebn0", required=True, type=ebn0_levels, metavar="DB", help="2, or 1,1.5,2, or 1:2.5:0.25"
     )
@@ -38,6 +47,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=["tables"],
         metavar="NAMES",
         help=f"any of {','.join(_DECODERS)} (default: tables)",
+    )
+    add(
+        "--name",
+        action="append",
+        help="of the tables in OUT.csv, once for each; with no tables, of each baseline",
     )
     add(
         "--frame-errors",
@@ -73,11 +87,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    source = read_matrix_or_decoder(args.source, args)
+    sources = _sources(args)
     _check_files(args)
-    _check_options(source, args)
-    with blaming(args.source):
-        decoders = _decoders(linked_source(source, args), args)
+    _check_options(sources, args)
+    labels, decoders = zip(*_decoders(sources, args), strict=True)
     with closing(RateTable()) as table:
         measure_error_rates(
             decoders,
@@ -89,15 +102,30 @@ def run(args: argparse.Namespace) -> None:
             scheduler=args.scheduler,
             path=args.output,
             failed_path=args.save_failed,
+            names=_curve_names(decoders, labels, args),
             report=table.show,
         )
     if args.plot is not None:
         plot_error_rates(args.output, args.plot)
 
 
+def _sources(args: argparse.Namespace) -> dict[str, Code | Decoder]:
+    sources = {}
+    for path in args.sources:
+        with blaming(path):
+            sources[path] = linked_source(read_matrix_or_decoder(path, args), args)
+            if len({code_label(_code_of(source)) for source in sources.values()}) > 1:
+                raise InputError(f"its code or its link is not that of {args.sources[0]}")
+    return sources
+
+
+def _code_of(source: Code | Decoder) -> Code:
+    return source.code if isinstance(source, Decoder) else source
+
+
 def _check_files(args: argparse.Namespace) -> None:
     """Done first, as a design may take minutes."""
-    taken = {Path(args.source).resolve()}
+    taken = {Path(source).resolve() for source in args.sources}
     for path in (args.output, args.plot, args.save_failed):
         if path is not None:
             require_writable(path)
@@ -106,21 +134,27 @@ def _check_files(args: argparse.Namespace) -> None:
             taken.add(Path(path).resolve())
     if args.plot is not None:
         require_picture(args.plot)
-    if Path(args.output).is_file():
-        read_points(args.output)
+    if args.save_failed is not None:
+        require_failures_name(args.save_failed)
+    held_points(args.output)
 
 
-def _check_options(source: Code | Decoder, args: argparse.Namespace) -> None:
+def _check_options(sources: dict[str, Code | Decoder], args: argparse.Namespace) -> None:
     """Refuse every option that would have no effect."""
     baselines = args.decoder != ["tables"]
     if args.scale is not None and "log-max" not in args.decoder:
         raise InputError("--scale needs --decoder log-max")
     if args.channel_index and not baselines:
         raise InputError("--channel-index needs --decoder sum-product or log-max")
+    if len(sources) > 1 and "tables" not in args.decoder:
+        raise InputError("several files need --decoder tables")
+    if args.name is not None:
+        checked_names(args.name, len(sources if "tables" in args.decoder else args.decoder))
+    designed = all(isinstance(source, Decoder) for source in sources.values())
     usable = ("--iterations", "--schedule") if baselines else ("--iterations",)
     for flag in given_design_options(args):
-        if flag not in usable and isinstance(source, Decoder):
-            raise InputError(f"{args.source}: is designed already, so {flag} cannot change it")
+        if flag not in usable and designed:
+            raise InputError(f"{args.sources[0]}: is designed already, so {flag} cannot change it")
         if flag not in usable and not _needs_tables(args):
             raise InputError(f"{flag} needs --decoder tables")
 
@@ -129,26 +163,50 @@ def _needs_tables(args: argparse.Namespace) -> bool:
     return "tables" in args.decoder or args.channel_index
 
 
-def _decoders(source: Code | Decoder, args: argparse.Namespace) -> list[AnyDecoder]:
-    code = source.code if isinstance(source, Decoder) else source
+def _decoders(
+    sources: dict[str, Code | Decoder], args: argparse.Namespace
+) -> Iterator[tuple[str, AnyDecoder]]:
+    """Each decoder, after a label that tells it from its namesakes."""
     given = {"iterations": args.design_iterations, "schedule": args.design_schedule}
     settings = {name: value for name, value in given.items() if value is not None}
     scales = {} if args.scale is None else {"log-max": args.scale}
-    baselines = {
-        name: Baseline(code, name, scale=scales.get(name, 1.0), **settings)
-        for name in args.decoder
-        if name in ALGORITHMS
-    }
-    if not _needs_tables(args):
-        return list(baselines.values())
-    tables = source if isinstance(source, Decoder) else design_from(code, args)
-    channel_of = tables if args.channel_index else None
-    return [
-        replace(baselines[name], channel_of=channel_of)
-        if name in baselines
-        else replace(tables, iterations=settings.get("iterations", tables.iterations))
-        for name in args.decoder
-    ]
+    with blaming(args.sources[0]):
+        code = _code_of(sources[args.sources[0]])
+        baselines = {
+            name: Baseline(code, name, scale=scales.get(name, 1.0), **settings)
+            for name in args.decoder
+            if name in ALGORITHMS
+        }
+    tables = _tables(sources, args) if _needs_tables(args) else {}
+    channel_of = next(iter(tables.values())) if args.channel_index else None
+    for name in args.decoder:
+        if name in baselines:
+            with blaming(args.sources[0]):
+                yield name, replace(baselines[name], channel_of=channel_of)
+        else:
+            for label, each in tables.items():
+                yield label, replace(each, iterations=settings.get("iterations", each.iterations))
+
+
+def _tables(sources: dict[str, Code | Decoder], args: argparse.Namespace) -> dict[str, Decoder]:
+    stems_differ = len({Path(path).stem for path in sources}) == len(sources)
+    tables = {}
+    for path, source in sources.items():
+        with blaming(path):
+            label = Path(path).stem if stems_differ else path
+            tables[label] = source if isinstance(source, Decoder) else design_from(source, args)
+    return tables
+
+
+def _curve_names(
+    decoders: Sequence[AnyDecoder], labels: Sequence[str], args: argparse.Namespace
+) -> list[str]:
+    names = curve_names(decoders, held_points(args.output), labels)
+    if args.name is not None:
+        tables = [place for place, each in enumerate(decoders) if isinstance(each, Decoder)]
+        for place, name in zip(tables or range(len(names)), args.name, strict=True):
+            names[place] = name
+    return names
 
 
 def _names(text: str) -> list[str]:

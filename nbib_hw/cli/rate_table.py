@@ -26,7 +26,8 @@ class RateTable:
         now = time.monotonic()
         if point.decoder != self._decoder:
             gap = "\n" if self._decoder else ""
-            print(f"{gap}{point.decoder} ({point.settings})\n{_aligned(_HEADINGS)}", flush=True)
+            settings = "" if point.settings in point.decoder else f" ({point.settings})"
+            print(f"{gap}{point.decoder}{settings}\n{_aligned(_HEADINGS)}", flush=True)
             self._decoder = point.decoder
         if self._first is None:
             self._first, self._began = point, now

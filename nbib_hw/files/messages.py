@@ -104,12 +104,13 @@ def _unlabelled_rows(file: BinaryIO, head: bytes, code: Code, note: Callable[[st
 
 
 def _below_titles(file: BinaryIO, head: bytes, titles: list[Title]) -> _Rows:
+    """The rows. Once the first is out, `titles` holds the title above it, if there is one."""
     started = False
     for line, row in number_rows(file, head):
         if not isinstance(row, Title):
             started = True
             yield line, row
         elif not started:
-            titles.append(row)
+            titles[:] = [row]
         elif not row.declares:
-            raise row.misplaced(line)
+            raise row.misplaced()

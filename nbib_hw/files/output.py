@@ -7,9 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from filelock import SoftFileLock, Timeout
+
 from nbib_hw.errors import InputError
 from nbib_hw.hints import AnyPath
 
+_STALE_LOCK_SECONDS = 10
 # Other programs go by these extensions, so none of them may hold another format's bytes.
 _KNOWN_EXTENSIONS = {
     *(".alist", ".csv", ".m", ".mat", ".mtx", ".npy", ".npz", ".qc", ".tsv", ".txt"),
@@ -48,6 +51,27 @@ def require_writable(path: AnyPath) -> None:
 def is_stream(path: AnyPath) -> bool:
     """Whether this is a device or a pipe, which is written to and never renamed over."""
     return Path(path).exists() and not Path(path).is_file()
+
+
+@contextmanager
+def locked(path: AnyPath) -> Iterator[None]:
+    """Keep other processes from updating `path` during a block that takes a moment."""
+    if is_stream(path):
+        yield
+        return
+    target = Path(path).resolve()
+    # This kind of lock removes its file, and works on network drives.
+    lock = SoftFileLock(target.with_name(f".{target.name[:100]}.lock"), _STALE_LOCK_SECONDS)
+    while not lock.is_locked:
+        try:
+            lock.acquire()
+        except Timeout:
+            # Its holder was killed.
+            Path(lock.lock_file).unlink(missing_ok=True)
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 @contextmanager

@@ -35,6 +35,7 @@ _AS_SQUARE = str.maketrans("()", "[]")
 class Title(NamedTuple):
     """Words before a table: a heading, the names of its columns, or the start of a declaration."""
 
+    line: int
     text: str
     declares: bool = False
 
@@ -43,14 +44,14 @@ class Title(NamedTuple):
         """As pandas and R write the names of the columns above a column of row numbers."""
         return bool(_EMPTY_CORNER.match(self.text))
 
-    def misplaced(self, line: int) -> InputError:
+    def misplaced(self) -> InputError:
         """The error for this title in the midst of one table."""
         if not self.declares:
             try:
-                numbers_in(line, self.text, may_be_title=False)
+                numbers_in(self.line, self.text, may_be_title=False)
             except InputError as error:
                 return error
-        return InputError(f"line {line}: a second table begins; save the one that is wanted alone")
+        return InputError(f"line {self.line}: a second table begins; save one table alone")
 
 
 def number_rows(
@@ -62,9 +63,10 @@ def number_rows(
     for number, whole_line in text_lines(file, head):
         if max_lines:
             require_at_most(number, max_lines, "lines")
-        line = uncommented(whole_line)
+        if not (line := uncommented(whole_line)).strip():
+            continue
         if declaration := _DECLARATION.match(line):
-            yield number, Title(declaration[0], declares=True)
+            yield number, Title(number, declaration[0], declares=True)
             in_source, line = True, line[declaration.end() :]
         if in_source:
             if _LAST_WORD.fullmatch(line):
@@ -76,7 +78,7 @@ def number_rows(
         line, continued = _CONTINUED.subn("", _with_dashes(line))
         values = numbers_in(number, line, may_be_title=True, started=started)
         if values is None:
-            yield number, Title(whole_line.lstrip("\ufeff"))
+            yield number, Title(number, whole_line.lstrip("\ufeff"))
             continue
         started |= len(values) > 0
         for row in literal.rows(number, line, values, bool(continued)):

@@ -26,7 +26,6 @@ _MARKS = {
 }
 _PLAIN = re.compile(r"[\t\n\r -~]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_UNDECODED = re.compile("[\udc80-\udcff]")
 _NUMBERS = re.compile(r"[-+]?[0-9][-+.,;eE0-9 \t]*")
 # A spreadsheet's error cell starts like a comment, and must not hide its row.
 _COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]+!)|%|//")
@@ -49,12 +48,8 @@ def is_text(head: bytes) -> bool:
 
 
 def decoded(data: bytes) -> str:
-    """The text of a file, or of its start. A legacy code page is taken to be the Western one."""
-    encoding, errors = _encoding(data[:_ENCODING_BYTES])
-    text = data.decode(encoding, errors).removeprefix("\ufeff")
-    return _UNDECODED.sub(
-        lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text
-    )
+    """The text of a file, or of its start. The bytes of a legacy code page become surrogates."""
+    return data.decode(*_encoding(data[:_ENCODING_BYTES])).removeprefix("\ufeff")
 
 
 def text_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, str]]:
@@ -96,7 +91,7 @@ def numbers_in(number: int, line: str, may_be_title: bool, started: bool = True)
 
 def uncommented(line: str) -> str:
     if not line.isascii():
-        line = unicodedata.normalize("NFKC", line)
+        line = unicodedata.normalize("NFKC", line).lstrip("\ufeff")
     comment = _COMMENT.search(line)
     return line[: comment.start()] if comment else line
 

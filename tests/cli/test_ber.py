@@ -2,6 +2,7 @@ import shlex
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -55,6 +56,24 @@ def test_decoders_are_tabled_and_plotted(capsys):
     assert table.count("<1.22e-02") == 3
     assert nbib("plot out.csv -o again.png") == 0
     assert Path("out.png").read_bytes() == Path("again.png").read_bytes()
+
+
+def test_table_decoders_share_a_file_and_keep_their_names(capsys):
+    save_decoder(replace(small_decoder("element", n=96), iterations=1), "short.npz")
+    options = "--ebn0 2 --frame-errors 999 --max-frames"
+    for files, frames in (("dec.npz short.npz", 20), ("short.npz", 30), ("short.npz dec.npz", 40)):
+        assert nbib(f"ber {files} {options} {frames} -o both.csv") == 0
+    assert "tables [short] (element " in capsys.readouterr().out
+    assert nbib(f"ber dec.npz {options} 40 -o in_turn.csv") == 0
+    assert nbib(f"ber short.npz {options} 40 -o in_turn.csv") == 1
+    assert "--name" in capsys.readouterr().err
+    assert nbib(f"ber short.npz {options} 40 --name 'one, only' -o in_turn.csv") == 0
+    both, in_turn = read_points("both.csv"), read_points("in_turn.csv")
+    assert [p.decoder for p in both + in_turn] == [
+        *("tables [dec]", "tables [short]", "tables", "one, only")
+    ]
+    assert [replace(p, decoder="") for p in both] == [replace(p, decoder="") for p in in_turn]
+    assert both[0].bit_errors < both[1].bit_errors
 
 
 def test_a_matrix_is_designed_first():
@@ -117,6 +136,12 @@ def test_a_killed_run_resumes_to_the_same_files():
         ("dec.npz --save-failed absent/failed.npy", "does not exist"),
         ("dec.npz --workers 2 --scheduler unused", "workers or a scheduler"),
         ("h.alist --decoder log-max --classes 8", "needs --decoder tables"),
+        ("dec.npz -o out.mat", "error rates cannot be written as .mat"),
+        ("dec.npz --save-failed failed.csv", "end the name in .npy"),
+        ("dec.npz ./dec.npz", "two decoders are the same"),
+        ("dec.npz gf4-816", "gf4-816: its code or its link is not that of dec.npz"),
+        ("dec.npz h.alist --decoder log-max", "several files need"),
+        ("dec.npz --name a --name b", "a name of its own"),
         ("absent.alist", "absent.alist"),
     ],
 )

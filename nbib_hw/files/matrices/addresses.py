@@ -18,7 +18,7 @@ _UNLIKELY = 1e-3
 def resembles_addresses(numbers: Numbers) -> bool:
     """Short lines of unequal length, with large values that no line repeats."""
     values, lengths = numbers.values, numbers.lengths
-    if not 1 < lengths.min() < lengths.max() <= _LONGEST_LINE or lengths[0] <= max(3, lengths[-1]):
+    if not 1 < lengths.min() < lengths.max() <= _LONGEST_LINE or lengths.max() <= 3:
         return False
     if values.min() < 0 or values.max() < 256:
         return False

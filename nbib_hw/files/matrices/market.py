@@ -13,9 +13,7 @@ from nbib_hw.errors import InputError
 from nbib_hw.files.matrices.numbers import Numbers
 from nbib_hw.files.text import write_rows
 
-_BANNER = re.compile(
-    r"^\W*%MatrixMarket\W+matrix\W+(\w+)\W+(\w+)\W+([\w-]+)", re.IGNORECASE | re.MULTILINE
-)
+_BANNER = re.compile(r"%MatrixMarket\W+matrix\W+(\w+)\W+(\w+)\W+([\w-]+)", re.IGNORECASE)
 
 
 def is_market(numbers: Numbers) -> bool:

@@ -52,7 +52,7 @@ class Numbers:
                 if not lengths:
                     heading = row
                 elif not breaks or breaks[-1].row < len(lengths):
-                    breaks.append(Break(len(lengths), row.declares, row.misplaced(line)))
+                    breaks.append(Break(len(lengths), row.declares, row.misplaced()))
                 if len(breaks) > _MOST_BREAKS:
                     raise breaks[0].error
                 continue

@@ -36,7 +36,12 @@ def resembles_pairs(numbers: Numbers) -> bool:
 
 def read_pairs(numbers: Numbers, request: Request) -> Entries:
     table, lines = _listed(numbers, request)
-    heading = numbers.heading.text if numbers.heading else ""
+    title = numbers.heading
+    heading = title.text if title else ""
+    if title and title.line == lines[0] - 1 and _is_damaged_entry(heading, table.shape[1]):
+        raise InputError(
+            f"line {title.line}: an entry is not all numbers; if it is a title, start it with #"
+        )
     is_swapped = request.format == "transposed-pairs" or _COLUMN_FIRST.match(heading)
     rows, columns = table.T[1::-1] if is_swapped else table.T[:2]
     base = int(rows.min())
@@ -62,6 +67,13 @@ def read_pairs(numbers: Numbers, request: Request) -> Entries:
     if request.lifting:
         raise InputError(f"too large for a shift table: {m:,} by {n:,} blocks")
     return Entries.of_list(n, m, rows, columns, values, lines)
+
+
+def _is_damaged_entry(title: str, width: int) -> bool:
+    """With so few numbers to a line, one spoiled cell makes it look like a title."""
+    words = re.findall(r"[^\s,;\"]+", title)
+    count = sum(word.isdigit() for word in words)
+    return count >= width - 1 and len(words) == count + 1
 
 
 def _is_across(numbers: Numbers) -> bool:

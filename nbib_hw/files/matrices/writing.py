@@ -9,7 +9,7 @@ from scipy.io import mmwrite, savemat
 
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
-from nbib_hw.codes.limits import MAX_ARRAY_BYTES, MAX_TEXT_BYTES
+from nbib_hw.codes.limits import MAX_ARRAY_BYTES, MAX_TEXT_BYTES, MAX_TEXT_LINES
 from nbib_hw.errors import InputError
 from nbib_hw.files.matrices.alist import options_to_read, write_alist
 from nbib_hw.files.matrices.conventions import infer_field_size
@@ -35,8 +35,8 @@ def write_matrix(code: Code, path: AnyPath) -> list[str]:
     if not _fits(code, extension):
         if extension != ".txt":
             raise InputError(
-                f"{path}: a matrix of {code.m:,} by {code.n:,} is too large to write with all its "
-                "zeros; end the name in .alist, .mtx, .mat or .npz"
+                f"{path}: a matrix of {code.m:,} by {code.n:,} is too large for {extension}; "
+                "end the name in .alist, .mat or .npz"
             )
         extension = ".alist"
         notes.append("written as an alist, since it is too large to write with all its zeros")
@@ -64,6 +64,8 @@ def _fits(code: Code, extension: str) -> bool:
     """Whether the file stays within the limits for reading it."""
     if extension in SEPARATORS:
         return 2 * (code.m * code.n + len(code.values)) + 100 <= MAX_TEXT_BYTES
+    if extension == ".mtx":
+        return len(code.values) + 3 <= MAX_TEXT_LINES
     return extension != ".npy" or code.m * code.n <= MAX_ARRAY_BYTES
 
 

@@ -6,17 +6,21 @@ from pathlib import Path
 import numpy as np
 
 from nbib_hw.errors import InputError
-from nbib_hw.files.output import replacing, require_writable
+from nbib_hw.files.output import output_format, replacing
 from nbib_hw.hints import AnyPath, Array
 
 _MAX_SAMPLES = 1 << 24
+
+
+def require_failures_name(path: AnyPath) -> None:
+    output_format(path, "failed frames", [".npy"])
 
 
 class Failures:
     """With `resuming`, frames that the file holds already stay in it."""
 
     def __init__(self, path: AnyPath, frame_bits: int, resuming: bool) -> None:
-        require_writable(path)
+        require_failures_name(path)
         self._path = path
         self._frame_bits = frame_bits
         # The keys of a dict, because a killed run may meet a saved frame again.

@@ -4,12 +4,17 @@ import csv
 import dataclasses
 import io
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from nbib_hw.errors import InputError, blaming
-from nbib_hw.files.output import replacing, require_writable
+from nbib_hw.files.output import locked, output_format, replacing
+from nbib_hw.files.sheets import Sheet, decimal_mark, plain_number, plain_text, read_sheet
+from nbib_hw.files.source import opened
+from nbib_hw.files.text import decoded
 from nbib_hw.hints import AnyPath
 from nbib_hw.model.rates.point import Point
 
@@ -21,6 +26,9 @@ COLUMNS = (
     *("seed", "code", "settings", "format_version"),
 )
 
+_DELIMITERS = {".csv": ",", ".txt": ",", ".tsv": "\t"}
+_WORDS = ("decoder", "code", "settings", "source")
+_FRACTIONS = ("ebn0_db", "ber", "fer", "mean_iterations")
 _MAX_BYTES = 64 << 20
 _MAX_COUNT = 1 << 128
 _FOREIGN = "not an error-rate file of `nbib ber`"
@@ -31,45 +39,42 @@ def read_points(path: AnyPath) -> list[Point]:
         return points_from(read_rows(path))
 
 
+def held_points(path: AnyPath) -> list[Point]:
+    """The points in a file that is about to be written, which need not exist."""
+    return _held(path)[0]
+
+
 def resumed_point(path: AnyPath, point: Point) -> Point:
     """The counts that the file has for `point`, or else `point` itself.
 
     Refuses a file to which `point` cannot be saved without mixing counts or destroying anything.
     """
-    return _points_beside(path, point).get(_key(point), point)
+    return _alike(path, held_points(path), point).get(_key(point), point)
 
 
 def save_point(path: AnyPath, point: Point) -> None:
     """Add `point` to the file, in place of any earlier counts for its decoder and Eb/N0."""
-    points = _points_beside(path, point) | {_key(point): point}
-    names = list(dict.fromkeys(name for name, _ in points))
-    text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    for key in sorted(points, key=lambda key: (names.index(key[0]), key[1])):
-        writer.writerow(_row(points[key]))
-    with replacing(path) as file:
-        file.write(text.getvalue().encode())
+    delimiter = _delimiter(path)
+    with locked(path):
+        held, comments = _held(path)
+        points = _alike(path, held, point)
+        # Another run may be further on in the same sequence of frames.
+        if point.frames >= points.get(_key(point), point).frames:
+            points[_key(point)] = point
+        names = list(dict.fromkeys(name for name, _ in points))
+        text = io.StringIO()
+        text.writelines(f"{comment}\n" for comment in comments)
+        writer = csv.DictWriter(text, COLUMNS, delimiter=delimiter, lineterminator="\n")
+        writer.writeheader()
+        for key in sorted(points, key=lambda key: (names.index(key[0]), key[1])):
+            writer.writerow(_row(points[key]))
+        with replacing(path) as file:
+            file.write(text.getvalue().encode(errors="surrogateescape"))
 
 
 def read_rows(path: AnyPath) -> dict[int, dict[str, str]]:
-    """The cells of any CSV file by line number and column name."""
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(_MAX_BYTES + 1)
-        if len(content) > _MAX_BYTES:
-            raise InputError(_FOREIGN)
-        reader = csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline=""), restval="")
-        if content and not {"decoder", "ebn0_db"} <= set(reader.fieldnames or ()):
-            raise InputError(_FOREIGN)
-        rows = {}
-        for row in reader:
-            rows[reader.line_num] = row
-        return rows
-    except OSError as error:
-        raise InputError(str(error.strerror)) from None
-    except (UnicodeError, csv.Error):
-        raise InputError(_FOREIGN) from None
+    """The cells of any CSV of error rates by line number and column name, with plain numbers."""
+    return _read_sheet(path).rows
 
 
 def points_from(rows: Mapping[int, Mapping[str, str]]) -> list[Point]:
@@ -87,8 +92,8 @@ def points_from(rows: Mapping[int, Mapping[str, str]]) -> list[Point]:
 def cell(row: Mapping[str, str], column: str, kind: Any) -> Any:
     """A cell as text, a finite float or a count."""
     try:
-        value = kind(row[column])
-    except (KeyError, ValueError):
+        value = _count(row[column]) if kind is int else kind(row[column])
+    except (KeyError, ValueError, ArithmeticError):
         raise InputError(f"'{column}' is missing or unreadable") from None
     if (kind is float and not math.isfinite(value)) or (
         kind is int and not 0 <= value < _MAX_COUNT
@@ -97,20 +102,61 @@ def cell(row: Mapping[str, str], column: str, kind: Any) -> Any:
     return value
 
 
-def _points_beside(path: AnyPath, point: Point) -> dict[tuple[str, float], Point]:
-    require_writable(path)
-    if not Path(path).is_file():
-        return {}
-    try:
-        rows = read_rows(path)
-        held = points_from(rows)
-        if not rows and Path(path).stat().st_size:
+def _count(text: str) -> int:
+    """A spreadsheet may write 1000 as 1000.0 or 1E+03."""
+    value = Decimal(text)
+    if value != value.to_integral_value():
+        raise ValueError(text)
+    return int(value) if 0 <= value < _MAX_COUNT else _MAX_COUNT
+
+
+def _read_sheet(path: AnyPath) -> Sheet:
+    if Path(path).is_file() and not Path(path).stat().st_size:
+        return Sheet(list(COLUMNS), {}, [])
+    with opened(path, max_piped=_MAX_BYTES) as (file, _):
+        content = file.read(_MAX_BYTES + 1)
+        sheet = len(content) <= _MAX_BYTES and read_sheet(decoded(content), ("decoder", "ebn0_db"))
+        if not sheet:
             raise InputError(_FOREIGN)
-        if any(row.keys() != set(COLUMNS) for row in rows.values()):
-            raise InputError("its columns have been changed")
-        _require_alike(held, point)
+        mark = decimal_mark(row.get(c, "") for row in sheet.rows.values() for c in _FRACTIONS)
+        for line, row in sheet.rows.items():
+            with blaming(f"line {line}"):
+                for column, text in row.items():
+                    row[column] = plain_text(text) if column in _WORDS else plain_number(text, mark)
+    return sheet
+
+
+def _delimiter(path: AnyPath) -> str:
+    return _DELIMITERS[output_format(path, "error rates", list(_DELIMITERS))]
+
+
+@contextmanager
+def _refusing(path: AnyPath) -> Iterator[None]:
+    try:
+        with blaming(path):
+            yield
     except InputError as error:
-        raise InputError(f"{path}: {error}; name another file to write") from None
+        raise InputError(f"{error}; name another file to write") from None
+
+
+def _held(path: AnyPath) -> tuple[list[Point], list[str]]:
+    """The points and the comments of a file that can be written again with nothing lost."""
+    _delimiter(path)
+    if not Path(path).is_file():
+        return [], []
+    with _refusing(path):
+        sheet = _read_sheet(path)
+        points = points_from(sheet.rows)
+        if "format_version" not in sheet.columns:
+            raise InputError(_FOREIGN)
+        if any(set(row) != set(COLUMNS) for row in (sheet.columns, *sheet.rows.values())):
+            raise InputError("its columns have been changed")
+    return points, sheet.comments
+
+
+def _alike(path: AnyPath, held: list[Point], point: Point) -> dict[tuple[str, float], Point]:
+    with _refusing(path):
+        _require_alike(held, point)
     return {_key(other): other for other in held}
 
 
@@ -121,7 +167,7 @@ def _require_alike(held: Iterable[Point], point: Point) -> None:
         if other.decoder == point.decoder and other.settings != point.settings:
             raise InputError(
                 f"it holds counts of another decoder named {point.decoder} "
-                f"({other.settings}, not {point.settings})"
+                f"({other.settings}, not {point.settings}), and --name can tell this one from it"
             )
         if other.decoder == point.decoder and other.seed != point.seed:
             raise InputError(f"it holds counts made with seed {other.seed}, not {point.seed}")

@@ -20,7 +20,8 @@ from nbib_hw.errors import InputError, require_range, require_seed
 from nbib_hw.hints import AnyPath
 from nbib_hw.model.baselines.baseline import Baseline
 from nbib_hw.model.rates.failures import Failures
-from nbib_hw.model.rates.file import resumed_point, save_point
+from nbib_hw.model.rates.file import held_points, resumed_point, save_point
+from nbib_hw.model.rates.names import checked_names, curve_names
 from nbib_hw.model.rates.point import Point
 from nbib_hw.model.rates.trial import AnyDecoder, Trial, trials_of
 from nbib_hw.model.rates.workers import Task, Workers, open_workers
@@ -46,19 +47,23 @@ def measure_error_rates(
     scheduler: str | None = None,
     path: AnyPath | None = None,
     failed_path: AnyPath | None = None,
+    names: Sequence[str] | None = None,
     report: Callable[[Point, bool], None] = lambda point, finished: None,
 ) -> list[Point]:
     """Count each decoder's errors at each Eb/N0, until `frame_errors` or `max_frames`.
 
-    The CSV at `path` is resumed and kept up to date. `failed_path` gets the frames that the table
-    decoder fails on, or the first baseline if there is none. `report` is told of every change.
+    The CSV at `path` is resumed and kept up to date. `failed_path` gets the frames that the first
+    table decoder fails on, or the first baseline if there is none. `names` has one for each
+    decoder, in place of "tables" and the like. `report` is told of every change.
     The work goes to `workers` threads, by default one a core, or to the Dask `scheduler`.
     """
     require_range("the number of frame errors", frame_errors, 1, 10**18)
     require_range("the number of frames", max_frames, 1, 10**18)
     require_seed(seed)
     chosen = list(decoders) if isinstance(decoders, Sequence) else [decoders]
-    trials = _plan(chosen, distinct_levels(ebn0_db), seed)
+    if names is None:
+        names = curve_names(chosen, [] if path is None else held_points(path))
+    trials = _plan(chosen, names, distinct_levels(ebn0_db), seed)
     points = [trial.blank if path is None else resumed_point(path, trial.blank) for trial in trials]
     watched = min(chosen, key=lambda decoder: isinstance(decoder, Baseline))
     failures = None
@@ -82,14 +87,15 @@ def distinct_levels(ebn0_db: ArrayLike) -> list[float]:
     return levels
 
 
-def _plan(decoders: list[AnyDecoder], levels: list[float], seed: int) -> list[Trial]:
-    trials = [trial for decoder in decoders for trial in trials_of(decoder, levels, seed)]
+def _plan(
+    decoders: list[AnyDecoder], names: Sequence[str], levels: list[float], seed: int
+) -> list[Trial]:
+    named = zip(decoders, checked_names(names, len(decoders)), strict=True)
+    trials = [trial for each, name in named for trial in trials_of(each, levels, seed, name)]
     if not trials:
         raise InputError("there is no decoder or no Eb/N0 to measure")
     if len({trial.blank.code for trial in trials}) > 1:
-        raise InputError("the decoders of one run must share a code")
-    if len({trial.blank.decoder for trial in trials}) < len(decoders):
-        raise InputError("two decoders have the same name; measure them in separate runs")
+        raise InputError("the decoders of one run must share a code and its link")
     return trials
 
 

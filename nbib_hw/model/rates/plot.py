@@ -96,6 +96,8 @@ def _read_marks(path: Path, source: str, rate: str) -> Iterator[tuple[_Curve, _M
             level, value = cell(row, "ebn0_db", float), cell(row, rate, float)
             if not 0 < value <= 1:
                 raise InputError(f"'{rate}' must be above 0 and at most 1")
+            if not row["decoder"]:
+                raise InputError("'decoder' is empty")
         curve = _Curve(row.get("source") or source, row["decoder"], True)
         yield curve, _Mark(level, value, value, value)
 

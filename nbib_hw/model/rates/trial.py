@@ -93,14 +93,16 @@ class Trial:
         return found
 
 
-def trials_of(decoder: AnyDecoder, levels_db: list[float], seed: int) -> list[Trial]:
+def trials_of(
+    decoder: AnyDecoder, levels_db: list[float], seed: int, name: str | None = None
+) -> list[Trial]:
     code = decoder.code
-    name, settings = _name_and_settings(decoder)
-    blank = Point(name, 0.0, code_label(code), settings, seed, code.frame_samples)
+    plain_name, settings = name_and_settings(decoder)
+    blank = Point(name or plain_name, 0.0, code_label(code), settings, seed, code.frame_samples)
     return [Trial(decoder, replace(blank, ebn0_db=level)) for level in levels_db]
 
 
-def _name_and_settings(decoder: AnyDecoder) -> tuple[str, str]:
+def name_and_settings(decoder: AnyDecoder) -> tuple[str, str]:
     if isinstance(decoder, Decoder):
         return "tables", f"{decoder.tables.kind} {fingerprint(decoder)}"
     name = decoder.algorithm + (f" scaled by {decoder.scale}" if decoder.scale != 1 else "")

@@ -146,7 +146,8 @@ FORMS = LABELLED | UNLABELLED
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_matrix(form, read):
-    for content in (FORMS[form], FORMS[form].replace("\n", "\r\n").encode("utf-16")):
+    windows = FORMS[form].replace("\n", "\r\n")
+    for content in (FORMS[form], windows.encode("utf-16"), windows.encode("utf-8-sig")):
         np.testing.assert_array_equal(dense(read(content).code), H if form in LABELLED else BINARY)
 
 
@@ -226,6 +227,7 @@ def test_an_address_table_may_have_equal_lines_and_other_groups(read):
         (lines(BASE), {"lifting": 10**9}, "too large"),
         (lines(PAIRS[:, ::-1]), {}, "--format transposed-pairs"),
         (lines(PAIRS + np.array([0, 1])), {}, "both must start at 0, or both at 1"),
+        ("n/a,3\n" + lines(PAIRS, ","), {}, "line 1: an entry is not all numbers"),
         (lines(PAIRS) + "5 2000000000\n", {}, "too large"),
         ("12 24 48\n" + lines(FROM_1[:-1]), {}, "line 1: these sizes disagree"),
         (FORMS["Matrix Market"].rsplit("\n", 2)[0], {}, "truncated"),

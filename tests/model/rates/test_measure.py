@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -108,8 +110,19 @@ def test_resuming_leaves_a_foreign_file_of_frames_alone(baseline, tmp_path):
     assert failed.read_text() == "notes"
 
 
+def test_namesakes_get_names_that_do_not_depend_on_their_order(tmp_path):
+    first = small_decoder("element")
+    second, path = replace(first, iterations=1), tmp_path / "rates.csv"
+    points = measure_error_rates([first, second], 1.0, max_frames=20)
+    assert [p.decoder for p in points] == [f"tables [{p.settings}]" for p in points]
+    assert measure_error_rates([second, first], 1.0, max_frames=20) == points[::-1]
+    measure_error_rates(first, 1.0, max_frames=10, path=path)
+    measure_error_rates([second, first], 1.0, max_frames=20, path=path)
+    assert read_points(path) == [replace(points[0], decoder="tables"), points[1]]
+
+
 def test_decoders_that_cannot_share_a_file_are_refused(baseline):
     with pytest.raises(InputError, match="same name"):
-        measure_error_rates([baseline, Baseline(baseline.code)], 1.0)
+        measure_error_rates([baseline, replace(baseline)], 1.0)
     with pytest.raises(InputError, match="share a code"):
         measure_error_rates([baseline, Baseline(construct_code(4, 24, 3, 6), "log-max")], 1.0)
