@@ -12,6 +12,7 @@ from nbib_hw.decoder.element import ElementTables
 from nbib_hw.decoder.folded import FoldedTables
 from nbib_hw.decoder.paper import PaperTables
 from nbib_hw.decoder.tables import Tables
+from nbib_hw.decoder.trellis import TrellisTables
 from nbib_hw.errors import InputError
 
 
@@ -83,6 +84,30 @@ class Element(Kind):
         return element
 
 
+class Trellis(Kind):
+    tables = TrellisTables
+
+    def designer(self) -> ModuleType:
+        from nbib_hw.design import trellis
+
+        return trellis
+
+    def golden(self) -> ModuleType:
+        from nbib_hw.model.golden import trellis
+
+        return trellis
+
+    def engine(self) -> ModuleType:
+        from nbib_hw.model.engine import trellis
+
+        return trellis
+
+    def rtl(self) -> ModuleType:
+        from nbib_hw.rtl import trellis
+
+        return trellis
+
+
 class Paper(Kind):
     tables = PaperTables
 
@@ -107,7 +132,12 @@ class Paper(Kind):
         return paper
 
 
-KINDS: dict[str, Kind] = {"folded": Folded(), "element": Element(), "paper": Paper()}
+KINDS: dict[str, Kind] = {
+    "folded": Folded(),
+    "element": Element(),
+    "trellis": Trellis(),
+    "paper": Paper(),
+}
 
 
 def kind_named(name: str) -> Kind:

@@ -44,6 +44,7 @@ class Tables(ABC):
 
     kind: ClassVar[str]
     schedules: ClassVar[tuple[str, ...]] = ("layered", "flooding")  # the default comes first
+    architectures: ClassVar[tuple[str, ...]] = ("row",)  # the cores that run them, likewise
 
     shape: NodeShape
 

@@ -68,15 +68,17 @@ class CheckNode(wiring.Component):
     """Answers a whole row, edge weights included. A slot of weight 0 counts as a certain zero.
 
     `valid` marks the clock on which a row is presented; rows are `clocks_per_row` apart or more.
+    A node that goes `by_edge` has one slot, and `row_end` marks the last edge of each row.
     """
 
     latency: int
     clocks_per_row: int = 1
 
-    def __init__(self, tables: Tables, widths: Widths) -> None:
-        slots = tables.shape.row_width
+    def __init__(self, tables: Tables, widths: Widths, by_edge: bool = False) -> None:
+        slots = 1 if by_edge else tables.shape.row_width
         super().__init__(
             {
+                **({"row_end": In(1)} if by_edge else {}),
                 "valid": In(1),
                 "table_set": In(range(tables.sets)),
                 "weights": In(ArrayLayout(tables.shape.field.bits, slots)),

@@ -43,11 +43,14 @@ class Nodes:
             np.where(weight[..., None] == 0, self.certain_zero, self.scale(message, weight))
             for message, weight in zip(to_check, weights, strict=True)
         ]
-        sums = check_tree(len(terms)).walk(terms, self.add)
         return [
             self.scale(message, self.field.inverses[weight])
-            for message, weight in zip(sums, weights, strict=True)
+            for message, weight in zip(self.sums(terms), weights, strict=True)
         ]
+
+    def sums(self, terms: Sequence[Array]) -> list[Array]:
+        """For each slot, the message about the sum of all the others."""
+        return check_tree(len(terms)).walk(terms, self.add)
 
     def decide(self, table_set: int, to_check: Array, from_check: Array) -> Array:
         difference = to_check[..., :1] ^ from_check[..., :1]

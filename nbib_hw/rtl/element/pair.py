@@ -1,6 +1,5 @@
 """The message about the sum of two symbols."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -12,6 +11,7 @@ from nbib_hw.codes.field import Field
 from nbib_hw.decoder.element import ElementTables
 from nbib_hw.rtl.element.message import message_layout
 from nbib_hw.rtl.lib.pipeline import delay_spaced, lookup, register
+from nbib_hw.rtl.lib.selecting import least
 
 
 class PairSum(wiring.Component):
@@ -64,10 +64,10 @@ class PairSum(wiring.Component):
     def _grade(self, m: Module, a: dict[int, Value], b: dict[int, Value], x: int) -> Value:
         tables = self._tables
         split = [lookup(tables.pair, Cat(b[x ^ y], a[y]), tables.element_bits) for y in a if y != x]
-        terms = [register(m, term, "term") for term in (*split, _least(m, [a[x], b[x]]))]
+        terms = [register(m, term, "term") for term in (*split, least(m, [a[x], b[x]]))]
         while len(terms) > 1:
             terms = [
-                register(m, _least(m, terms[i : i + 4]), "least") for i in range(0, len(terms), 4)
+                register(m, least(m, terms[i : i + 4]), "least") for i in range(0, len(terms), 4)
             ]
         return terms[0]
 
@@ -80,12 +80,3 @@ def _division(field: Field, clocks: int) -> tuple[int, int]:
 
 def _minimum_latency(terms: int) -> int:
     return (ceil_log2(terms) + 1) // 2
-
-
-def _least(m: Module, values: Sequence[Value]) -> Value:
-    if len(values) == 1:
-        return values[0]
-    a, b = _least(m, values[::2]), _least(m, values[1::2])
-    lesser = Signal(len(a), name="lesser")
-    m.d.comb += lesser.eq(Mux(a < b, a, b))
-    return lesser

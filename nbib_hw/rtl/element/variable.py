@@ -14,7 +14,8 @@ from nbib_hw.decoder.element import ElementTables
 from nbib_hw.hints import Array
 from nbib_hw.rtl.element.message import all_grades, message_layout, widths
 from nbib_hw.rtl.element.sharing import Lanes
-from nbib_hw.rtl.lib.pipeline import delay, lookup, register, select
+from nbib_hw.rtl.lib.pipeline import delay, lookup, register
+from nbib_hw.rtl.lib.selecting import tournament, translate, translation_latency
 from nbib_hw.rtl.nodes import ChannelNode, VariableNode
 
 
@@ -72,12 +73,12 @@ class _Sum(wiring.Component):
     @staticmethod
     def latency_for(tables: ElementTables) -> int:
         bits = tables.shape.field.bits
-        return _Sum._messages_ready(tables) + 1 + bits + 2 + _translation_latency(bits)
+        return _Sum._messages_ready(tables) + 1 + bits + 2 + translation_latency(bits)
 
     @staticmethod
     def _messages_ready(tables: ElementTables) -> int:
         shape = tables.shape
-        return _translation_latency(shape.field.bits) + 1 + ceil_log2(shape.column_width - 1)
+        return translation_latency(shape.field.bits) + 1 + ceil_log2(shape.column_width - 1)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -88,7 +89,7 @@ class _Sum(wiring.Component):
         vectors = [
             [
                 _cost(m, tables.costs, grade)
-                for grade in _translate(m, all_grades(one), hard ^ one.best)
+                for grade in translate(m, all_grades(one), hard ^ one.best)
             ]
             for one in messages
         ]
@@ -101,13 +102,13 @@ class _Sum(wiring.Component):
         channel = self._channel_costs(m, [delay(m, sample.magnitude, wait) for sample in samples])
         totals = [self._add(m, terms) for terms in zip(vectors[0], channel, strict=True)]
 
-        least, where = _minimum(m, totals)
+        least, where = tournament(m, totals)
         grades = [self._grade(m, delay(m, total, bits), least) for total in totals]
         where = delay(m, where, 2)
-        best = delay(m, hard, self.latency_for(tables) - _translation_latency(bits)) ^ where
+        best = delay(m, hard, self.latency_for(tables) - translation_latency(bits)) ^ where
         m.d.comb += [
-            self.result.best.eq(delay(m, best, _translation_latency(bits))),
-            self.result.grades.eq(Cat(_translate(m, grades, where)[1:])),
+            self.result.best.eq(delay(m, best, translation_latency(bits))),
+            self.result.grades.eq(Cat(translate(m, grades, where)[1:])),
         ]
         return m
 
@@ -138,35 +139,3 @@ class _Sum(wiring.Component):
 
 def _cost(m: Module, table: Array, index: Value) -> Value:
     return register(m, lookup(table, index, max(1, int(table.max()).bit_length())), "cost")
-
-
-def _translation_latency(bits: int) -> int:
-    return (bits + 1) // 2
-
-
-def _translate(m: Module, vector: Sequence[Value], offset: Value) -> list[Value]:
-    """`vector[x ^ offset]` at each x, two bits of the offset on each clock."""
-    result = list(vector)
-    for low in range(0, len(offset), 2):
-        digit = delay(m, offset[low : low + 2], low // 2)
-        result = [
-            register(
-                m, select(digit, [result[x ^ d << low] for d in range(1 << len(digit))]), "moved"
-            )
-            for x in range(len(result))
-        ]
-    return result
-
-
-def _minimum(m: Module, values: Sequence[Value]) -> tuple[Value, Value]:
-    """The least value and its first index, one round of a tournament on each clock."""
-    players: list[tuple[Value, Value]] = [(value, Const(0, 0)) for value in values]
-    while len(players) > 1:
-        winners = []
-        for (a, a_index), (b, b_index) in zip(players[::2], players[1::2], strict=True):
-            width = max(len(a), len(b))
-            second = (b - a)[width]
-            index = Cat(Mux(second, b_index, a_index), second) if len(a_index) else second
-            winners.append((register(m, Mux(second, b, a), "least"), register(m, index, "where")))
-        players = winners
-    return players[0]

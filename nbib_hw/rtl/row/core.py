@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Signal
 from amaranth.lib import wiring
 
 from nbib_hw.channel.frame_format import FrameFormat
@@ -13,12 +13,12 @@ from nbib_hw.rtl.nodes import datapath_for
 from nbib_hw.rtl.row.banks import RecordBanks
 from nbib_hw.rtl.row.loader import Loader
 from nbib_hw.rtl.row.plan import Plan
-from nbib_hw.rtl.row.sequencer import Sequencer
-from nbib_hw.rtl.row.stop_rule import StopRule
 from nbib_hw.rtl.row.unloader import Unloader
-from nbib_hw.rtl.row.visit import RowPipeline
-from nbib_hw.rtl.stream.core import Core
+from nbib_hw.rtl.sequencer import Sequencer
+from nbib_hw.rtl.stop_rule import StopRule
+from nbib_hw.rtl.stream.core import Core, report_of, settled_header
 from nbib_hw.rtl.stream.layouts import HEADER
+from nbib_hw.rtl.visit import VisitPipeline
 
 
 class RowCore(Core):
@@ -34,9 +34,9 @@ class RowCore(Core):
         self._plan = plan = Plan(decoder.schedule)
         datapath = datapath_for(tables, clocks_per_row)
         self._loader = Loader(plan, frames, shape, datapath.channel)
-        self._rows = RowPipeline(plan, tables, datapath)
+        self._rows = VisitPipeline(plan, tables, datapath)
         self._banks = RecordBanks(plan, self._rows.record)
-        self._stop_rule = StopRule(plan, shape.field)
+        self._stop_rule = StopRule(decoder.schedule.graph, plan.slots)
         self._unloader = Unloader(plan, frames)
 
         self.clocks_per_row = datapath.check.clocks_per_row
@@ -68,7 +68,12 @@ class RowCore(Core):
 
         start = Signal()
         m.d.sync += start.eq(sequencer.idle & loader.loaded & unloader.room & ~start)
-        header = self._hold_header(m, start)
+        header, next_header = (
+            Signal(HEADER, reset_less=True),
+            settled_header(m, loader.header, self._default_limit),
+        )
+        with m.If(start):
+            m.d.sync += header.eq(next_header)
         swept = sequencer.valid & sequencer.last_row & sequencer.first_sweep
 
         # Stages, in clocks after the sequencer has named a row.
@@ -101,29 +106,13 @@ class RowCore(Core):
             stop_rule.limit.eq(header.settings.limit),
             stop_rule.early_stop.eq(~header.settings.no_early_stop),
             stop_rule.valid.eq(delay_strobe(m, valid_at_write, banks.lead)),
+            stop_rule.row_end.eq(1),
             stop_rule.last_row.eq(delay(m, position[0], banks.lead)),
             stop_rule.outcomes.eq(rows.outcomes),
             unloader.write.eq(stop_rule.counted),
             unloader.row.eq(delay(m, position[1:], banks.lead + stop_rule.latency)),
             unloader.decisions.eq(delay(m, decisions, stop_rule.latency)),
             unloader.finish.eq(stop_rule.finish),
-            unloader.report.id.eq(header.id),
-            unloader.report.status.framing_error.eq(header.framing_error),
-            unloader.report.status.ok.eq(stop_rule.ok & ~header.framing_error),
-            unloader.report.status.iterations.eq(
-                Mux(header.framing_error, 0, stop_rule.iterations)
-            ),
+            unloader.report.eq(report_of(m, header, stop_rule.ok, stop_rule.iterations)),
         ]
         return m
-
-    def _hold_header(self, m: Module, start: Signal) -> Any:
-        header = Signal(HEADER, reset_less=True)
-        loaded = self._loader.header
-        asked = Mux(loaded.settings.limit.any(), loaded.settings.limit, self._default_limit)
-        with m.If(start):
-            # A broken frame makes one sweep, which keeps its place in the order and frees its page.
-            m.d.sync += [
-                header.eq(loaded),
-                header.settings.limit.eq(Mux(loaded.framing_error, 1, asked)),
-            ]
-        return header

@@ -4,16 +4,15 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
-from amaranth.lib.data import ArrayLayout, StructLayout
+from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
 from nbib_hw.channel.frame_format import FrameFormat
-from nbib_hw.rtl.lib.buffers import CreditFifo
-from nbib_hw.rtl.lib.counter import count
 from nbib_hw.rtl.lib.memory import Ram, address_bits
 from nbib_hw.rtl.lib.pipeline import delay, register, select
 from nbib_hw.rtl.row.plan import Plan
 from nbib_hw.rtl.stream.layouts import REPORT, output_beat
+from nbib_hw.rtl.stream.sender import Sender
 
 
 class Unloader(wiring.Component):
@@ -28,8 +27,8 @@ class Unloader(wiring.Component):
     def __init__(self, plan: Plan, frames: FrameFormat) -> None:
         self._plan, self._bits = plan, frames.code.field.bits
         self._places = plan.last_places(frames.unload_order)
-        self._lookup = self._places.latency + Ram.latency + 1
-        self.latency = 1 + self._lookup + CreditFifo.latency
+        self._sender = Sender(frames, self._places.latency + Ram.latency + 1)
+        self.latency = 1 + self._sender.latency
         super().__init__(
             {
                 "room": Out(1),
@@ -47,18 +46,15 @@ class Unloader(wiring.Component):
         plan = self._plan
         m.submodules.places = places = self._places.build()
         m.submodules.pages = pages = Ram(2 * plan.rows, self._bits * plan.slots)
-        m.submodules.queue = queue = CreditFifo(
-            StructLayout({"symbol": self._bits, "last": 1}), self._lookup
-        )
+        m.submodules.sender = sender = self._sender
+        wiring.connect(m, sender.o, wiring.flipped(self.o))
 
         # Frames are counted modulo 4; the low bit of each count is a page.
         finished, fetched, sent = (Signal(2, name=n) for n in ("finished", "fetched", "sent"))
-        fetching = (finished != fetched) & queue.room
-        symbol, last = count(m, len(self._places.words), fetching, "symbol")
         m.d.sync += [
             finished.eq(finished + self.finish),
-            fetched.eq(fetched + (fetching & last)),
-            sent.eq(sent + (self.o.valid & self.o.ready & self.o.payload.last)),
+            fetched.eq(fetched + sender.fetched),
+            sent.eq(sent + sender.sent),
         ]
         reports = [Signal(REPORT, name=f"report_{page}", reset_less=True) for page in range(2)]
         for page, report in enumerate(reports):
@@ -70,21 +66,15 @@ class Unloader(wiring.Component):
         chosen = select(delay(m, place.slot, Ram.latency), list(decisions))
         if len(place.absent):
             chosen = Mux(delay(m, place.absent, Ram.latency), 0, chosen)
-        report = REPORT(select(sent[0], reports))
         m.d.comb += [
             self.room.eq(~(finished ^ sent)[1] | (finished ^ sent)[0]),
             pages.write_enable.eq(self.write),
             pages.write_address.eq(Cat(finished[0], self.row)),
             pages.write_data.eq(self.decisions),
-            places.addresses[0].eq(symbol),
+            places.addresses[0].eq(sender.index),
             pages.read_address.eq(Cat(delay(m, fetched[0], places.latency), place.row)),
-            queue.request.eq(fetching),
-            queue.payload.symbol.eq(register(m, chosen, "symbol")),
-            queue.payload.last.eq(delay(m, last, self._lookup)),
-            self.o.valid.eq(queue.o.valid),
-            self.o.payload.words.eq(Mux(report.status.framing_error, 0, queue.o.payload.symbol)),
-            self.o.payload.last.eq(queue.o.payload.last),
-            self.o.payload.report.eq(report),
-            queue.o.ready.eq(self.o.ready),
+            sender.waiting.eq(finished != fetched),
+            sender.symbol.eq(register(m, chosen, "symbol")),
+            sender.report.eq(select(sent[0], reports)),
         ]
         return m

@@ -1,12 +1,14 @@
 """What the streams ask of a core of any architecture."""
 
 from abc import abstractmethod
+from typing import Any
 
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from nbib_hw.decoder.tables import NodeShape
-from nbib_hw.rtl.stream.layouts import input_beat, output_beat
+from nbib_hw.rtl.stream.layouts import HEADER, REPORT, input_beat, output_beat
 
 
 class Core(wiring.Component):
@@ -18,6 +20,8 @@ class Core(wiring.Component):
 
     clocks_per_row: int
     clocks_per_iteration: int
+    """The core's time that one iteration of one frame takes."""
+    frames_in_flight: int = 1
     loop_latency: int
     """From the read of a record to the first clock that can read it again."""
     record_bits: int
@@ -34,4 +38,31 @@ class Core(wiring.Component):
 
     @abstractmethod
     def latency(self, iterations: int) -> int:
-        """Clocks from the last symbol in to the first out, if the frame runs whole iterations."""
+        """Clocks from the last symbol in to the first out, if the frame runs whole iterations.
+
+        With several frames in flight this is a bound, which holds whatever the others are.
+        """
+
+
+def settled_header(m: Module, header: Any, default_limit: int) -> Any:
+    """The header with the limit that applies. A broken frame makes one sweep, which keeps its place
+    in the order and frees its page."""
+    settled, asked = Signal(HEADER), header.settings.limit
+    m.d.comb += [
+        settled.eq(header),
+        settled.settings.limit.eq(
+            Mux(header.framing_error, 1, Mux(asked.any(), asked, default_limit))
+        ),
+    ]
+    return settled
+
+
+def report_of(m: Module, header: Any, ok: Value, iterations: Value) -> Any:
+    report = Signal(REPORT)
+    m.d.comb += [
+        report.id.eq(header.id),
+        report.status.framing_error.eq(header.framing_error),
+        report.status.ok.eq(ok & ~header.framing_error),
+        report.status.iterations.eq(Mux(header.framing_error, 0, iterations)),
+    ]
+    return report

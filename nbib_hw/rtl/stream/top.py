@@ -14,8 +14,8 @@ from amaranth.utils import ceil_log2
 from nbib_hw.channel.frame_format import FrameFormat
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, require_range
+from nbib_hw.rtl.architectures import ARCHITECTURES, architecture_for
 from nbib_hw.rtl.lib.buffers import RegisterSlice
-from nbib_hw.rtl.row.core import RowCore
 from nbib_hw.rtl.stream.framer import Framer
 from nbib_hw.rtl.stream.inlet import Inlet
 from nbib_hw.rtl.stream.layouts import ID_BITS, SETTINGS, STATUS, input_beat, output_beat
@@ -49,10 +49,14 @@ class StreamDecoder(wiring.Component):
         clocks_per_row: int | None = None,
         *,
         emit: str = "codeword",
+        architecture: str | None = None,
     ) -> None:
         require_stream_sizes(cores, symbols_per_beat)
         self._decoder, self.frames = decoder, FrameFormat(decoder.code, emit)
-        self._build_core = partial(RowCore, decoder, self.frames, clocks_per_row)
+        self.architecture = architecture_for(decoder.tables, architecture)
+        self._build_core = partial(
+            ARCHITECTURES[self.architecture], decoder, self.frames, clocks_per_row
+        )
         self.core = core = self._build_core()
         frames, bits = self.frames, decoder.code.field.bits
         if symbols_per_beat is None:
@@ -82,7 +86,8 @@ class StreamDecoder(wiring.Component):
 
     def latency(self, iterations: int) -> int:
         """Clocks from the first beat in to the last beat out, both counted, for a lone frame that
-        runs this many whole iterations without a stall."""
+        runs this many whole iterations without a stall. It is a bound if the core has several
+        frames in flight."""
         frames = self.frames
         unloading = len(frames.unload_order) - 1 + packing_latency(frames)
         through_core = frames.symbols_in + self.core.latency(iterations) + unloading

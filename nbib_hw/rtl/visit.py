@@ -1,4 +1,4 @@
-"""One visit to a check row: from the records of its symbols to their new records."""
+"""A visit to a check row, or to one of its edges: from symbols' records to their new records."""
 
 from typing import Any
 
@@ -10,47 +10,52 @@ from amaranth.lib.wiring import In, Out
 from nbib_hw.decoder.tables import Tables
 from nbib_hw.rtl.lib.pipeline import delay_spaced, delay_strobe, lookup, register, select
 from nbib_hw.rtl.nodes import Datapath
-from nbib_hw.rtl.row.plan import Plan
-from nbib_hw.rtl.row.stop_rule import outcome_layout
+from nbib_hw.rtl.records import Records
+from nbib_hw.rtl.stop_rule import outcome_layout
 
 
-class RowPipeline(wiring.Component):
-    """The variable nodes, the check node and the decisions, for a row on any clock with `valid`.
+class VisitPipeline(wiring.Component):
+    """The variable nodes, the check node and the decisions, for all the check node's slots.
 
     A record holds a symbol's channel value, its latest messages (newest first), its decision, and
     how many of its rows have yet to see that decision. On a symbol's first visit in the
     `first_sweep` the record is made afresh from `channel`.
 
-    visits: the row's word of `Plan.reads`.
+    visits: what `Records.visit` tells each slot.
+    channel: without `keeps_channel` it is needed on every visit, and records leave it out.
     stored: the records as the banks hold them.
     updated, outcomes: the new records, and what the stop rule needs, `latency` clocks later.
     """
 
-    def __init__(self, plan: Plan, tables: Tables, datapath: Datapath) -> None:
-        self._plan, self._datapath = plan, datapath
-        widths = datapath.widths
+    def __init__(
+        self, plan: Records, tables: Tables, datapath: Datapath, keeps_channel: bool = True
+    ) -> None:
+        self._plan, self._datapath, self._keeps_channel = plan, datapath, keeps_channel
+        widths, slots = datapath.widths, len(datapath.check.weights)
+        # An edge at a time, an empty slot is never visited.
+        self._has_empty_slots = slots > 1 and not plan.schedule.filled.all()
         self.record = StructLayout(
             {
-                "channel": widths.channel,
+                "channel": widths.channel if keeps_channel else 0,
                 "messages": ArrayLayout(widths.from_check, plan.history),
                 "decision": tables.shape.field.bits,
                 "unseen": range(tables.shape.column_width + 1),
             }
         )
         self._at_variable = 1 if len(plan.patterns) == 1 else 2
-        self._at_check = self._at_variable + datapath.variable.latency
-        self._at_decision = self._at_check + datapath.check.latency
+        self.at_check = self._at_variable + datapath.variable.latency
+        self._at_decision = self.at_check + datapath.check.latency
         self.latency = self._at_decision + datapath.decision.latency + 1
         super().__init__(
             {
                 "valid": In(1),
                 "first_sweep": In(1),
                 "table_set": In(range(tables.sets)),
-                "visits": In(plan.reads.layout),
-                "channel": In(ArrayLayout(widths.channel, plan.slots)),
-                "stored": In(ArrayLayout(self.record, plan.slots)),
-                "updated": Out(ArrayLayout(self.record, plan.slots)),
-                "outcomes": Out(ArrayLayout(outcome_layout(tables.shape.field), plan.slots)),
+                "visits": In(ArrayLayout(plan.visit, slots)),
+                "channel": In(ArrayLayout(widths.channel, slots)),
+                "stored": In(ArrayLayout(self.record, slots)),
+                "updated": Out(ArrayLayout(self.record, slots)),
+                "outcomes": Out(ArrayLayout(outcome_layout(tables.shape.field), slots)),
             }
         )
 
@@ -71,28 +76,29 @@ class RowPipeline(wiring.Component):
         records = self._open_records(m)
         visits = register(m, self.visits, "visits")
         for slot, (record, visit) in enumerate(zip(records, visits, strict=True)):
+            channel = record.channel if self._keeps_channel else register(m, self.channel[slot])
             m.d.comb += [
-                variable.channel[slot].eq(carry(record.channel, 1, self._at_variable)),
+                variable.channel[slot].eq(carry(channel, 1, self._at_variable)),
                 variable.from_checks[slot].eq(self._other_messages(m, record, visit.pattern)),
             ]
 
-        visits = carry(visits, 1, self._at_check)
+        visits = carry(visits, 1, self.at_check)
         m.d.comb += [
             variable.valid.eq(strobes[self._at_variable]),
             variable.table_set.eq(carry(self.table_set, 0, self._at_variable)),
-            check.valid.eq(strobes[self._at_check]),
-            check.table_set.eq(carry(variable.table_set, self._at_variable, self._at_check)),
+            check.valid.eq(strobes[self.at_check]),
+            check.table_set.eq(carry(variable.table_set, self._at_variable, self.at_check)),
             check.weights.eq(Cat(visit.weight for visit in visits)),
             check.to_check.eq(variable.to_check),
-            decision.table_set.eq(carry(check.table_set, self._at_check, self._at_decision)),
-            decision.to_check.eq(carry(variable.to_check, self._at_check, self._at_decision)),
+            decision.table_set.eq(carry(check.table_set, self.at_check, self._at_decision)),
+            decision.to_check.eq(carry(variable.to_check, self.at_check, self._at_decision)),
             decision.from_check.eq(check.from_check),
         ]
 
         self._update(
             m,
             carry(self._without_oldest_message(m, records), 1, at_update),
-            carry(visits, self._at_check, at_update),
+            carry(visits, self.at_check, at_update),
             carry(check.from_check, self._at_decision, at_update),
         )
         return m
@@ -148,4 +154,4 @@ class RowPipeline(wiring.Component):
         return lookup(degrees, visit.pattern, self.record["unseen"].width)
 
     def _filled(self, visit: Any) -> Value:
-        return Const(1) if self._plan.schedule.filled.all() else visit.weight.any()
+        return visit.weight.any() if self._has_empty_slots else Const(1)

@@ -1,0 +1,1 @@
+"""The edge core, which takes one edge of the graph on each clock."""

@@ -1,0 +1,126 @@
+"""A schedule as the edge core's program: a step for each clock, and a *turn* for each row.
+
+The frames in flight take turns, each in a *context* of its own. So a frame's rows are far enough
+apart for the pipeline, even where they share symbols. A turn is a row's edges, then any idle steps.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from amaranth.lib.data import StructLayout
+
+from nbib_hw.decoder.schedule import EMPTY, Schedule
+from nbib_hw.hints import Array
+from nbib_hw.rtl.lib.control import ControlRom, pack
+from nbib_hw.rtl.lib.memory import address_bits
+from nbib_hw.rtl.records import Records
+
+MAX_CONTEXTS = 32
+# A context's next turn is worked out from the program's word for its last one.
+SHORTEST_ROUND = 7
+# From the sequencer to a record's read, and from its write through the stop rule and back.
+_CONTROL_LATENCY = 10
+# Padding short rows by this share of the edges buys a smaller check node and fewer contexts.
+_PADDING = 0.02
+# The share of clocks that should take an edge, for frames of so many iterations. The second is
+# pursued only while the records stay within the depth of one block RAM, where contexts are free.
+_LONG_FRAMES, _SHORT_FRAMES = (10, 0.94), (3, 0.95)
+_BLOCK_DEPTH = 512
+
+
+class Program(Records):
+    """`loop_latency` is the pipeline's, from a record's read until it can be read anew."""
+
+    def __init__(self, schedule: Schedule, loop_latency: int) -> None:
+        super().__init__(schedule)
+        self.n, self.degrees = schedule.graph.n, schedule.filled.sum(axis=1)
+        self.edges, self.loop_latency = int(self.degrees.sum()), loop_latency
+        self.shortest_turn = self.shortest_turn_of(schedule)
+        self.contexts, self.turns = self._fewest_contexts()
+        self.steps = int(self.turns.sum())
+
+    @staticmethod
+    def shortest_turn_of(schedule: Schedule) -> int:
+        degrees = schedule.graph.row_degrees
+        return max(
+            length
+            for length in range(2, degrees.max() + 1)
+            if np.maximum(degrees, length).sum() <= (1 + _PADDING) * degrees.sum()
+        )
+
+    @property
+    def pages(self) -> int:
+        """Frames that the core holds: as many again as are in flight can load, or wait to leave."""
+        return 2 * self.contexts + 1
+
+    @cached_property
+    def rom(self) -> ControlRom:
+        """An idle step has weight 0. `next_turn` is by how much that turn exceeds the shortest."""
+        schedule, filled = self.schedule, self.schedule.filled
+        longer = self.turns - self.shortest_turn if self.contexts > 1 else 0 * self.turns
+        layout = StructLayout(
+            {
+                **self.visit.members,
+                "symbol": address_bits(self.n),
+                "row_end": 1,
+                "last_row": 1,
+                "next_turn": range(int(longer.max()) + 1),
+            }
+        )
+        rows = np.nonzero(filled)[0]
+        places = self._places[filled]
+        per_edge = [
+            *(field[filled] for field in (*self.visit_fields, schedule.columns)),
+            places == self.degrees[rows] - 1,
+            rows == len(self.turns) - 1,
+            np.roll(longer, -1)[rows],
+        ]
+        fields = np.zeros((len(per_edge), self.steps, 1), dtype=int)
+        fields[:, (np.cumsum(self.turns) - self.turns)[rows] + places, 0] = per_edge
+        return ControlRom("program", layout, pack(layout, list(fields)))
+
+    def edge_share(self, iterations: float, contexts: int, turns: Array) -> float:
+        """The share of clocks that take an edge, with frames of this length back to back."""
+        # A frame goes on until its stop is known, and the next needs a turn to start.
+        change = (self.loop_latency + _CONTROL_LATENCY) / contexts + 1.5 * turns.mean()
+        return iterations * self.edges / (iterations * turns.sum() + change)
+
+    def _fewest_contexts(self) -> tuple[int, Array]:
+        tried: list[tuple[float, int, Array]] = []
+        for contexts in range(1, MAX_CONTEXTS + 1):
+            if 1 < contexts < SHORTEST_ROUND / self.shortest_turn:
+                continue
+            turns = self._turns(contexts)
+            long, short = (
+                self.edge_share(iterations, contexts, turns) - wanted
+                for iterations, wanted in (_LONG_FRAMES, _SHORT_FRAMES)
+            )
+            crowded = (contexts + 1) * self.n > _BLOCK_DEPTH
+            if long >= 0 and (short >= 0 or crowded):
+                return contexts, turns
+            tried.append((long, contexts, turns))
+        best = max(long for long, *_ in tried)
+        return next((c, turns) for long, c, turns in tried if long >= min(0, best - _PADDING))
+
+    def _turns(self, contexts: int) -> Array:
+        """Each turn's length, such that no record is read early even if the others are shortest."""
+        others = (contexts - 1) * self.shortest_turn
+        lengths = np.maximum(self.degrees, self.shortest_turn)
+        width, rows = self.schedule.edges.shape[1], len(lengths)
+        written, read = self.links
+        writers, readers = written // width, read // width
+        readers = np.where(readers > writers, readers, readers + rows)
+        gaps = self.loop_latency + self._places.flat[written] - self._places.flat[read]
+
+        # Idle steps only ever move rows apart, so most links can be ruled out at once.
+        starts = np.append(0, np.cumsum(np.tile(lengths + others, 2)))
+        tight = np.flatnonzero(starts[readers] - starts[writers] < gaps)
+        for link in tight[np.argsort(readers[tight], kind="stable")].tolist():
+            between = np.arange(writers[link], readers[link]) % rows
+            lengths[between[-1]] += max(0, gaps[link] - (lengths[between] + others).sum())
+        return lengths
+
+    @cached_property
+    def _places(self) -> Array:
+        """Each slot's step within its turn."""
+        return np.where(self.schedule.filled, self.schedule.filled.cumsum(axis=1) - 1, EMPTY)

@@ -1,0 +1,64 @@
+"""Puts a core's finished frames on its stream."""
+
+from typing import Any
+
+from amaranth import Module, Mux
+from amaranth.lib import stream, wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from nbib_hw.channel.frame_format import FrameFormat
+from nbib_hw.rtl.lib.buffers import CreditFifo
+from nbib_hw.rtl.lib.counter import count
+from nbib_hw.rtl.lib.memory import address_bits
+from nbib_hw.rtl.lib.pipeline import delay
+from nbib_hw.rtl.stream.layouts import REPORT, output_beat
+
+
+class Sender(wiring.Component):
+    """Fetches a frame's symbols from memory as fast as the stream takes them.
+
+    waiting: there is a frame to fetch, until the clock after `fetched`.
+    index, symbol: a place in the `unload_order`, and `lookup` clocks later the symbol there.
+    fetched: high with the frame's last index.
+    report: that of the oldest frame not yet `sent`. With a framing error the symbols are zeros.
+    sent: high with the frame's last beat.
+    """
+
+    def __init__(self, frames: FrameFormat, lookup: int) -> None:
+        self._symbols, self._lookup = len(frames.unload_order), lookup
+        self.latency = lookup + CreditFifo.latency
+        bits = frames.code.field.bits
+        super().__init__(
+            {
+                "waiting": In(1),
+                "index": Out(address_bits(self._symbols)),
+                "symbol": In(bits),
+                "fetched": Out(1),
+                "report": In(REPORT),
+                "sent": Out(1),
+                "o": Out(stream.Signature(output_beat(bits, 1))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        word = StructLayout({"symbol": len(self.symbol), "last": 1})
+        m.submodules.queue = queue = CreditFifo(word, self._lookup)
+        fetching = self.waiting & queue.room
+        index, last = count(m, self._symbols, fetching, "symbol")
+        broken = self.report.status.framing_error
+        m.d.comb += [
+            self.index.eq(index),
+            self.fetched.eq(fetching & last),
+            queue.request.eq(fetching),
+            queue.payload.symbol.eq(self.symbol),
+            queue.payload.last.eq(delay(m, last, self._lookup)),
+            self.o.valid.eq(queue.o.valid),
+            self.o.payload.words.eq(Mux(broken, 0, queue.o.payload.symbol)),
+            self.o.payload.last.eq(queue.o.payload.last),
+            self.o.payload.report.eq(self.report),
+            queue.o.ready.eq(self.o.ready),
+            self.sent.eq(self.o.valid & self.o.ready & self.o.payload.last),
+        ]
+        return m
