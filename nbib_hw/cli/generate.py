@@ -12,6 +12,7 @@ from nbib_hw.flow.datasheet import size_warning
 from nbib_hw.flow.generate import DEFAULT_PREFIX, generate, require_destination
 from nbib_hw.flow.synthesis.devices import DEVICES
 from nbib_hw.flow.synthesis.fill import cores_that_fit
+from nbib_hw.rtl.architectures import ARCHITECTURES, architecture_for
 from nbib_hw.rtl.stream.top import require_stream_sizes
 
 
@@ -27,6 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_PREFIX,
         metavar="NAME",
         help="starts the name of every module (default: %(default)s)",
+    )
+    group.add_argument(
+        "--architecture",
+        choices=ARCHITECTURES,
+        help="a row or an edge on each clock (default: edge for trellis tables, else row)",
     )
     how_many = group.add_mutually_exclusive_group()
     how_many.add_argument(
@@ -71,6 +77,7 @@ def run(args: argparse.Namespace) -> None:
         if isinstance(source, Decoder) and (given := given_design_options(args)):
             raise InputError(f"{given[0]} is for a matrix, and this decoder is already designed")
         decoder = source if isinstance(source, Decoder) else design_from(source, args)
+        architecture_for(decoder.tables, args.architecture)
         if args.fill:
             cores = cores_that_fit(decoder, args.fill, args.symbols_per_beat, args.clocks_per_row)
     manifest = generate(
@@ -81,6 +88,7 @@ def run(args: argparse.Namespace) -> None:
         symbols_per_beat=args.symbols_per_beat,
         clocks_per_row=args.clocks_per_row,
         emit=args.emit,
+        architecture=args.architecture,
         force=args.force,
     )
     print(

@@ -6,6 +6,7 @@ from nbib_hw.channel.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
 from nbib_hw.decoder.kinds import kind_named
+from nbib_hw.design.edge_order import with_urgent_edges_first
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.design.request import Request
 from nbib_hw.design.scheduling import plan_schedule
@@ -65,6 +66,8 @@ def design_decoder(
     request = Request(Ensemble.of(code), sample_bits, iterations, flooding, ebn0_db, seed)
     design = kind_named(kind).designer().design(request, **sizes)
     order = plan_schedule(code, flooding, seed)
+    if "row" not in design.tables.architectures:
+        order = with_urgent_edges_first(order)
     return Decoder(order, design.sampling, design.tables, iterations, design.ebn0_db)
 
 

@@ -34,16 +34,19 @@ def generate(
     symbols_per_beat: int | None = None,
     clocks_per_row: int | None = None,
     emit: str = "codeword",
+    architecture: str | None = None,
     force: bool = False,
 ) -> Manifest:
     """Write the folder, or bring it up to date. Equal arguments give equal files.
 
     Files that an earlier run did not write, or that were edited since, are overwritten only with
-    `force`. The sizes and `emit` are those of `rtl.top.StreamDecoder`.
+    `force`. The sizes, `emit` and `architecture` are those of `rtl.top.StreamDecoder`.
     """
     require_destination(folder, prefix, force)
     with progress("writing the Verilog"):
-        component = StreamDecoder(decoder, cores, symbols_per_beat, clocks_per_row, emit=emit)
+        component = StreamDecoder(
+            decoder, cores, symbols_per_beat, clocks_per_row, emit=emit, architecture=architecture
+        )
         exported = export(component, prefix)
     claim(Path(folder), exported.hex_files, force)
     with progress("making the golden vectors"):
@@ -105,6 +108,8 @@ def _describe(
         timing={
             "clocks_per_row": int(component.core.clocks_per_row),
             "clocks_per_iteration": int(component.core.clocks_per_iteration),
+            "frames_in_flight": int(component.core.frames_in_flight),
+            "latency_of_each_iteration": int(component.latency(2) - component.latency(1)),
             "loop_latency": int(component.core.loop_latency),
             "latency_of_one_iteration": int(component.latency(1)),
         },
@@ -151,6 +156,7 @@ def _parameters(decoder: Decoder, component: StreamDecoder) -> dict[str, Any]:
         "design_ebn0_db": float(decoder.design_ebn0_db),
         "sample_bits": int(decoder.sampling.bits),
         "sample_step": float(decoder.sampling.step),
+        "architecture": component.architecture,
         "cores": int(component.cores),
         "symbols_per_beat": int(component.symbols_per_beat),
         "beats_in": int(component.beats_in),

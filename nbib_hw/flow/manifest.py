@@ -33,7 +33,7 @@ _COUNTS = {
         "frame_samples",
         "frame_bytes",
     ),
-    "timing": ("clocks_per_iteration", "latency_of_one_iteration"),
+    "timing": ("clocks_per_iteration", "latency_of_one_iteration", "latency_of_each_iteration"),
 }
 
 
@@ -60,7 +60,7 @@ class Manifest:
 
     def latency(self, iterations: int) -> int:
         """Clocks from first beat in to last beat out, for a lone frame of whole iterations."""
-        more = (iterations - 1) * self.timing["clocks_per_iteration"]
+        more = (iterations - 1) * self.timing["latency_of_each_iteration"]
         return self.timing["latency_of_one_iteration"] + more
 
     def memory_bits(self, kind: str) -> int:
@@ -93,15 +93,17 @@ def read_manifest(folder: AnyPath) -> Manifest:
                 "upgrade nbib-hw"
             )
         if version == 1:
-            _migrate(record.get("parameters"))
+            _migrate(record.get("parameters"), record.get("timing"))
         return _checked(record)
 
 
-def _migrate(parameters: Any) -> None:
-    """Version 1 has no link, and emits codewords. Whatever is damaged is left to `_checked`."""
+def _migrate(parameters: Any, timing: Any) -> None:
+    """Version 1 has row cores with no link. Whatever is damaged is left to `_checked`."""
     with suppress(KeyError, TypeError):
         n, bits = parameters["n"], parameters["bits_per_symbol"]
         parameters.update(bit_order="lsb", punctured=[], shortened=[], emit="codeword")
+        parameters["architecture"], timing["frames_in_flight"] = "row", 1
+        timing["latency_of_each_iteration"] = timing["clocks_per_iteration"]
         parameters.update(frame_bytes=n, beats_in=parameters["beats"])
         parameters["frame_samples"] = n * bits if type(n) is type(bits) is int else None
 

@@ -1,5 +1,6 @@
 """The fast engine's kernel for element tables: one frame in each lane of a vector."""
 
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -10,59 +11,80 @@ from nbib_hw.decoder.graph import check_tree
 from nbib_hw.decoder.schedule import EMPTY
 from nbib_hw.hints import Array
 from nbib_hw.kernels import element as nodes
-from nbib_hw.kernels.compiling import compiled_in_place
+from nbib_hw.kernels.compiling import compiled_in_place, inlined
 from nbib_hw.kernels.element import Staircases
 from nbib_hw.kernels.vector import LANES, load, splat, store, vectors, where
 
 
-class _Wiring(NamedTuple):
+class Wiring(NamedTuple):
     columns: Array
     others: Array
     weights: Array
     products: Array
     inverses: Array
-    operands: Array  # of each step of the check node
-    outputs: Array
 
 
-class Kernel:
+class Memory(NamedTuple):
+    """The frames' state, and room for a variable node to work."""
+
+    channel: Array
+    heard: Array
+    said: Array
+    total: Array
+    excess: Array
+
+
+class ElementKernel(ABC):
+    """All but the check node."""
+
     lanes = LANES
 
     def __init__(self, decoder: Decoder) -> None:
         tables, schedule, field = decoder.tables, decoder.schedule, decoder.code.field
         assert isinstance(tables, ElementTables)
-        graph = check_tree(tables.shape.row_width)
         self._stairs = Staircases.of(tables)
         self._sample_costs = tables.sample_costs.astype(np.uint8)
-        self._wiring = _Wiring(
-            schedule.columns,
-            np.ascontiguousarray(schedule.others),
-            schedule.weights,
-            field.products,
-            field.inverses,
-            np.array([(step.left, step.right) for step in graph.steps]),
-            np.array(graph.outputs),
+        others = np.ascontiguousarray(schedule.others)
+        self._wiring = Wiring(
+            schedule.columns, others, schedule.weights, field.products, field.inverses
         )
-        self._channel = vectors(schedule.graph.n, field.bits + 1)
-        self._said = vectors(schedule.edges.size, field.q)
-        self._heard = vectors(schedule.edges.size, field.q) if schedule.flooding else self._said
+        said = vectors(schedule.edges.size, field.q)
+        self._memory = Memory(
+            vectors(schedule.graph.n, field.bits + 1),
+            vectors(schedule.edges.size, field.q) if schedule.flooding else said,
+            said,
+            vectors(field.q, dtype=np.uint16),
+            vectors(field.q),
+        )
         self._fresh = vectors(1)
-        self._total = vectors(field.q, dtype=np.uint16)
-        self._excess = vectors(field.q)
-        self._values = vectors(graph.inputs + len(graph.steps), field.q + 1)
 
     def load(self, lanes: Array, samples: Array) -> None:
-        _load(lanes, samples, self._sample_costs, self._channel)
+        _load(lanes, samples, self._sample_costs, self._memory.channel)
         self._fresh[0, lanes] = 1
 
     def sweep(self, table_sets: Array, decisions: Array) -> None:
-        self._heard, self._said = self._said, self._heard
+        memory = self._memory = self._memory._replace(
+            heard=self._memory.said, said=self._memory.heard
+        )
         if self._fresh.any():
-            _erase(self._heard.reshape(-1, LANES), self._fresh)
+            _erase(memory.heard.reshape(-1, LANES), self._fresh)
             self._fresh[:] = 0
-        memories = self._channel, self._heard, self._said
-        scratch = self._total, self._excess, self._values
-        _sweep(self._wiring, self._stairs, *memories, *scratch, decisions)
+        self._visit_rows(decisions)
+
+    @abstractmethod
+    def _visit_rows(self, decisions: Array) -> None: ...
+
+
+class Kernel(ElementKernel):
+    def __init__(self, decoder: Decoder) -> None:
+        super().__init__(decoder)
+        graph = check_tree(decoder.tables.shape.row_width)
+        operands = np.array([(step.left, step.right) for step in graph.steps])
+        values = vectors(graph.inputs + len(graph.steps), decoder.code.field.q + 1)
+        self._tree = operands, np.array(graph.outputs), values
+
+    def _visit_rows(self, decisions: Array) -> None:
+        _sweep(self._wiring, self._stairs, self._memory, *self._tree, decisions)
 
 
 @compiled_in_place
@@ -86,41 +108,62 @@ def _erase(costs: Array, fresh: Array) -> None:
         store(costs, row, where(keep, load(costs, row), splat(0)))
 
 
+@inlined
+def tell_check(wiring: Wiring, stairs: Staircases, memory: Memory, row: int, terms: Array) -> None:
+    """Fill `terms` with the row's messages, times their weights."""
+    channel, heard, _, total, excess = memory
+    for slot in range(wiring.columns.shape[1]):
+        symbol = wiring.columns[row, slot]
+        if symbol == EMPTY:
+            nodes.set_certain_zero(stairs, terms[slot])
+            continue
+        nodes.start_total(channel[symbol], total)
+        for place in wiring.others[row, slot]:
+            if place != EMPTY:
+                nodes.accumulate(heard[place], total)
+        best = nodes.hard_decision(channel[symbol]) ^ nodes.subtract_least(total, excess)
+        nodes.grade(excess, best, wiring.products[wiring.weights[row, slot]], stairs, terms[slot])
+
+
+@inlined
+def hear_check(
+    wiring: Wiring,
+    stairs: Staircases,
+    memory: Memory,
+    row: int,
+    slot: int,
+    term: Array,
+    answer: Array,
+    decisions: Array,
+) -> None:
+    """Keep the check's answer in one slot, and decide that slot's symbol."""
+    symbol = wiring.columns[row, slot]
+    if symbol != EMPTY:
+        hard, place = (
+            nodes.hard_decision(memory.channel[symbol]),
+            row * wiring.columns.shape[1] + slot,
+        )
+        times = wiring.products[wiring.inverses[wiring.weights[row, slot]]]
+        nodes.read_costs(answer, times, hard, stairs, memory.said[place])
+        store(decisions[row], slot, nodes.decide(term, answer, times, stairs))
+
+
 @compiled_in_place
 def _sweep(
-    wiring: _Wiring,
+    wiring: Wiring,
     stairs: Staircases,
-    channel: Array,
-    heard: Array,
-    said: Array,
-    total: Array,
-    excess: Array,
+    memory: Memory,
+    operands: Array,
+    outputs: Array,
     values: Array,
     decisions: Array,
 ) -> None:
     rows, width = wiring.columns.shape
     for row in range(rows):
-        for slot in range(width):
-            symbol = wiring.columns[row, slot]
-            if symbol == EMPTY:
-                nodes.set_certain_zero(stairs, values[slot])
-                continue
-            nodes.start_total(channel[symbol], total)
-            for place in wiring.others[row, slot]:
-                if place != EMPTY:
-                    nodes.accumulate(heard[place], total)
-            best = nodes.hard_decision(channel[symbol]) ^ nodes.subtract_least(total, excess)
-            times = wiring.products[wiring.weights[row, slot]]
-            nodes.grade(excess, best, times, stairs, values[slot])
-
-        for step in range(len(wiring.operands)):
-            left, right = wiring.operands[step, 0], wiring.operands[step, 1]
+        tell_check(wiring, stairs, memory, row, values)
+        for step in range(len(operands)):
+            left, right = operands[step, 0], operands[step, 1]
             nodes.add(values[left], values[right], stairs, values[width + step])
-
         for slot in range(width):
-            symbol = wiring.columns[row, slot]
-            if symbol != EMPTY:
-                answer, hard = values[wiring.outputs[slot]], nodes.hard_decision(channel[symbol])
-                times = wiring.products[wiring.inverses[wiring.weights[row, slot]]]
-                nodes.read_costs(answer, times, hard, stairs, said[row * width + slot])
-                store(decisions[row], slot, nodes.decide(values[slot], answer, times, stairs))
+            answer = values[outputs[slot]]
+            hear_check(wiring, stairs, memory, row, slot, values[slot], answer, decisions)

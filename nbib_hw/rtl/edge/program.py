@@ -4,7 +4,8 @@ The frames in flight take turns, each in a *context* of its own. So a frame's ro
 apart for the pipeline, even where they share symbols. A turn is a row's edges, then any idle steps.
 """
 
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 from amaranth.lib.data import StructLayout
@@ -17,14 +18,16 @@ from nbib_hw.rtl.records import Records
 
 MAX_CONTEXTS = 32
 # A context's next turn is worked out from the program's word for its last one.
-SHORTEST_ROUND = 7
+SHORTEST_ROUND = 6
 # From the sequencer to a record's read, and from its write through the stop rule and back.
 _CONTROL_LATENCY = 10
 # Padding short rows by this share of the edges buys a smaller check node and fewer contexts.
 _PADDING = 0.02
-# The share of clocks that should take an edge, for frames of so many iterations. The second is
-# pursued only while the records stay within the depth of one block RAM, where contexts are free.
-_LONG_FRAMES, _SHORT_FRAMES = (10, 0.94), (3, 0.95)
+# The share of clocks that must take an edge, for frames of so many iterations.
+_LONG_FRAME, _LEAST_SHARE = 10, 0.93
+# While the records stay within the depth of one block RAM, a further context is almost free. It is
+# taken if it adds this share for the short frames of a good channel.
+_SHORT_FRAME, _LEAST_GAIN = 3, 0.01
 _BLOCK_DEPTH = 512
 
 
@@ -79,28 +82,25 @@ class Program(Records):
         fields[:, (np.cumsum(self.turns) - self.turns)[rows] + places, 0] = per_edge
         return ControlRom("program", layout, pack(layout, list(fields)))
 
-    def edge_share(self, iterations: float, contexts: int, turns: Array) -> float:
-        """The share of clocks that take an edge, with frames of this length back to back."""
-        # A frame goes on until its stop is known, and the next needs a turn to start.
-        change = (self.loop_latency + _CONTROL_LATENCY) / contexts + 1.5 * turns.mean()
-        return iterations * self.edges / (iterations * turns.sum() + change)
-
     def _fewest_contexts(self) -> tuple[int, Array]:
-        tried: list[tuple[float, int, Array]] = []
-        for contexts in range(1, MAX_CONTEXTS + 1):
-            if 1 < contexts < SHORTEST_ROUND / self.shortest_turn:
-                continue
-            turns = self._turns(contexts)
-            long, short = (
-                self.edge_share(iterations, contexts, turns) - wanted
-                for iterations, wanted in (_LONG_FRAMES, _SHORT_FRAMES)
-            )
-            crowded = (contexts + 1) * self.n > _BLOCK_DEPTH
-            if long >= 0 and (short >= 0 or crowded):
-                return contexts, turns
-            tried.append((long, contexts, turns))
-        best = max(long for long, *_ in tried)
-        return next((c, turns) for long, c, turns in tried if long >= min(0, best - _PADDING))
+        turns = cache(self._turns)
+
+        def share(iterations: int, contexts: int) -> float:
+            """Of the clocks that take an edge, with frames back to back."""
+            # A frame goes on until its stop is known, and the next needs a turn to start.
+            change = (self.loop_latency + _CONTROL_LATENCY) / contexts + 1.5 * self.shortest_turn
+            return iterations * self.edges / (iterations * turns(contexts).sum() + change)
+
+        choices = [1, *range(max(2, -(-SHORTEST_ROUND // self.shortest_turn)), MAX_CONTEXTS + 1)]
+        # A code of a few symbols spends more on a change of frames, however many are in flight.
+        wanted = min(_LEAST_SHARE, share(_LONG_FRAME, MAX_CONTEXTS) - _LEAST_GAIN)
+        for contexts, more in pairwise(choices):
+            if share(_LONG_FRAME, contexts) >= wanted and (
+                more * self.n > _BLOCK_DEPTH
+                or share(_SHORT_FRAME, more) < share(_SHORT_FRAME, contexts) + _LEAST_GAIN
+            ):
+                return contexts, turns(contexts)
+        return MAX_CONTEXTS, turns(MAX_CONTEXTS)
 
     def _turns(self, contexts: int) -> Array:
         """Each turn's length, such that no record is read early even if the others are shortest."""

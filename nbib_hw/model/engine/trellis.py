@@ -1,0 +1,40 @@
+"""The fast engine's kernel for trellis tables."""
+
+from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.decoder.trellis import TrellisTables
+from nbib_hw.hints import Array
+from nbib_hw.kernels.compiling import compiled_in_place
+from nbib_hw.kernels.element import Staircases
+from nbib_hw.kernels.trellis import Scratch, answer_row
+from nbib_hw.kernels.vector import vectors
+from nbib_hw.model.engine.element import ElementKernel, Memory, Wiring, hear_check, tell_check
+
+
+class Kernel(ElementKernel):
+    def __init__(self, decoder: Decoder) -> None:
+        super().__init__(decoder)
+        tables, q = decoder.tables, decoder.code.field.q
+        assert isinstance(tables, TrellisTables)
+        terms, sums = vectors(2, tables.shape.row_width, q + 1)
+        self._check = tables.pairs, Scratch.of(q), terms, sums
+
+    def _visit_rows(self, decisions: Array) -> None:
+        _sweep(self._wiring, self._stairs, self._memory, *self._check, decisions)
+
+
+@compiled_in_place
+def _sweep(
+    wiring: Wiring,
+    stairs: Staircases,
+    memory: Memory,
+    pairs: int,
+    scratch: Scratch,
+    terms: Array,
+    sums: Array,
+    decisions: Array,
+) -> None:
+    for row in range(len(wiring.columns)):
+        tell_check(wiring, stairs, memory, row, terms)
+        answer_row(terms, pairs, stairs, scratch, sums)
+        for slot in range(len(terms)):
+            hear_check(wiring, stairs, memory, row, slot, terms[slot], sums[slot], decisions)
