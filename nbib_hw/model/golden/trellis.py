@@ -23,7 +23,7 @@ class Nodes(element.Nodes):
         first, second = np.sort(grades, axis=0)[:2]
         slot = grades.argmin(axis=0)
         own = np.arange(len(terms)).reshape(-1, *[1] * first.ndim)
-        answers: Array = np.where(slot == own, second, first)
+        answers = np.array(np.where(slot == own, second, first))
 
         for group in self.elements.reshape(tables.pairs, -1):
             leader = group[first[..., group].argmin(axis=-1, keepdims=True)]
