@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -76,12 +75,3 @@ def test_no_damage_gives_a_traceback_or_another_decoder(saved, place, flip):
         assert fingerprint(load_decoder(damaged)) == fingerprint(load_decoder(saved))
     except InputError as error:
         assert str(error).startswith(str(damaged))
-
-
-@pytest.mark.parametrize("kind", ["folded", "element", "paper"])
-def test_files_of_format_version_1_still_decode_as_they_did(kind):
-    folder = Path(__file__).with_name("version_1")
-    with np.load(folder / f"{kind}_frames.npz") as frames:
-        found = golden.decode(load_decoder(folder / f"{kind}.npz"), frames["samples"])
-        for name, array in vars(found).items():
-            np.testing.assert_array_equal(array, frames[name])

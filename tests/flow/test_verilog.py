@@ -1,5 +1,4 @@
 from functools import partial
-from pathlib import Path
 
 import pyslang
 import pytest
@@ -12,8 +11,7 @@ from nbib_hw.flow.generate import generate
 from nbib_hw.flow.verilog import export
 from nbib_hw.rtl.lib.library import repeated
 from tests.flow_support import SEVERAL_CORES, tiny_folder
-
-RELEASED = Path(__file__).parents[1] / "decoder" / "version_1"
+from tests.released.interface import DECODERS
 
 
 class Adder(wiring.Component):
@@ -94,7 +92,7 @@ def slang_complaints(*paths, options=""):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["folded", "paper"])
 def test_slang_has_no_complaint_about_any_kind_of_tables(kind, tmp_path):
-    manifest = generate(load_decoder(RELEASED / f"{kind}.npz"), tmp_path)
+    manifest = generate(load_decoder(DECODERS / f"{kind}.npz"), tmp_path)
     assert slang_complaints(tmp_path / manifest.verilog) == 0
 
 
