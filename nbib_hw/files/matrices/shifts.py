@@ -86,8 +86,11 @@ def is_full(table: Array) -> bool:
     inner = table[1:, 1:]
     if inner.size < 2 or table.min() < 0 or table.max() < 4:
         return False
-    is_systematic = (np.count_nonzero(table, axis=0) == 1).sum() >= len(table) > 2
-    return bool(np.count_nonzero(inner) > 0.75 * inner.size) and not is_systematic
+    degrees = np.count_nonzero(table, axis=0)
+    is_systematic = (degrees == 1).sum() >= len(table) > 2
+    # The smallest codes with columns of degree 2 are themselves over half full.
+    most = 0.6 if degrees.max() > 2 else 0.75
+    return bool(np.count_nonzero(inner) > most * inner.size) and not is_systematic
 
 
 def lifting_needed(table: Array) -> InputError:

@@ -151,6 +151,7 @@ def test_every_form_gives_the_matrix(form, read):
         np.testing.assert_array_equal(dense(read(content).code), H if form in LABELLED else BINARY)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(data=st.data())
 def test_a_mutated_form_is_read_or_refused_in_one_line(data, read):
