@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from nbib_hw.flow.generate import generate
-from nbib_hw.flow.manifest import MANIFEST, checksum
+from nbib_hw.flow.manifest import MANIFEST, checksum, read_manifest
 from tests.support import small_decoder
 
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus Verilog is absent")
@@ -32,8 +33,8 @@ def tiny_folder(**options):
     return folder
 
 
-def copy_of_tiny_folder(parent):
-    return Path(shutil.copytree(tiny_folder(), parent / "a copy"))
+def copy_of_tiny_folder(parent, **options):
+    return Path(shutil.copytree(tiny_folder(**options), parent / "a copy"))
 
 
 def contents(folder):
@@ -61,16 +62,25 @@ def swap_first_words(path):
     path.write_text("".join([second, first, *rest]))
 
 
-def wrap_top(folder, body):
-    """Put a module around the decoder that drives its outputs from `valid` and `data` by `body`."""
-    path = folder / "nbib_decoder.v"
-    inner = path.read_text().replace("module nbib_decoder(", "module inner(")
-    ports = json.loads((folder / MANIFEST).read_text())["ports"]
-    inside = {"m_axis_tvalid": "valid", "m_axis_tdata": "data"}
-    declared = (f"{p['direction']}put [{p['width'] - 1}:0] {name}" for name, p in ports.items())
-    connected = (f".{name}({inside.get(name, name)})" for name in ports)
-    path.write_text(
-        f"{inner}\nmodule nbib_decoder({', '.join(declared)});\n"
-        f"wire valid; wire [7:0] data;\ninner inner({', '.join(connected)});\n"
-        f"assign {{m_axis_tvalid, m_axis_tdata}} = {body};\nendmodule\n"
-    )
+def wrap_top(folder, logic):
+    """Put a module around the decoder. `logic` drives each wire `inner_<port>` that it assigns or,
+    for an output, the port from that wire. The other ports pass through."""
+    manifest = read_manifest(folder)
+    path, top, ports = folder / manifest.verilog, manifest.top, manifest.ports
+    lines = ["`timescale 1ns / 1ns", f"module {top}({', '.join(ports)});"]
+    for name, port in ports.items():
+        bits, pair = f"[{port['width'] - 1}:0]", (name, f"inner_{name}")
+        target, source = pair if port["direction"] == "out" else reversed(pair)
+        lines += [f"{port['direction']}put {bits} {name}; wire {bits} inner_{name};"]
+        lines += [f"assign {target} = {source};"] * (f"assign {target} " not in logic)
+    lines += [f"inner inner({', '.join(f'.{name}(inner_{name})' for name in ports)});", logic]
+    inner = path.read_text().replace(f"module {top}(", "module inner(")
+    path.write_text("\n".join([inner, *lines, "endmodule\n"]))
+    forge_checksum(folder, manifest.verilog)
+
+
+def run_bench(folder, scratch, *options):
+    program = scratch / "bench.vvp"
+    sources = sorted(path.name for path in folder.glob("*.v"))
+    subprocess.run(["iverilog", *options, "-o", program, *sources], cwd=folder, check=True)
+    return subprocess.run(["vvp", "-n", program], cwd=folder, capture_output=True, text=True)

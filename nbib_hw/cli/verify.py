@@ -18,7 +18,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--simulator", choices=SIMULATORS, default="verilator", help="default: %(default)s"
     )
     parser.add_argument(
-        "--seed", type=int, default=0, metavar="S", help="of the frames and stalls (default: 0)"
+        "--seed",
+        type=int,
+        default=0,
+        metavar="S",
+        help="of frames, stalls, resets and power-up values (default: 0)",
     )
 
 
@@ -28,5 +32,5 @@ def run(args: argparse.Namespace) -> None:
     print(
         f"{args.folder}: PASS, bit-exact under {args.simulator} on {result.stored_frames} stored "
         f"frames and {result.fresh_frames:,} fresh ones from {low:.1f} to {high:.1f} dB "
-        f"({result.ok:,} ok)"
+        f"({result.ok:,} ok), and after {result.resets:,} resets"
     )

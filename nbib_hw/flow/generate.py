@@ -15,6 +15,8 @@ from nbib_hw.decoder.file import save_decoder
 from nbib_hw.flow.datasheet import datasheet_values
 from nbib_hw.flow.folder import claim, write_folder
 from nbib_hw.flow.manifest import MANIFEST, Manifest, checksum
+from nbib_hw.flow.power_up import upset_statements
+from nbib_hw.flow.resets import RESETS, interruptions, resets_file
 from nbib_hw.flow.templates import render
 from nbib_hw.flow.vectors import EXPECTED, STIMULUS, Vector, golden_vectors, vector_files
 from nbib_hw.flow.verilog import Export, export, require_prefix, rom_folder_macro
@@ -23,6 +25,8 @@ from nbib_hw.progress import progress
 from nbib_hw.rtl.stream.top import StreamDecoder
 
 DEFAULT_PREFIX = "nbib"
+
+_VECTOR_FILES = (STIMULUS, EXPECTED, RESETS)
 
 
 def generate(
@@ -53,12 +57,18 @@ def generate(
         vectors = golden_vectors(decoder, component.symbols_per_beat, emit)
 
     manifest = _describe(decoder, component, exported, prefix)
+    resets = interruptions(vectors, manifest)
     values = datasheet_values(manifest) | _file_values(manifest, vectors, prefix)
+    values |= {
+        "resets": len(resets),
+        "fillings": upset_statements(exported.verilog, exported.top, "decoder"),
+    }
     files = {
         manifest.verilog: exported.verilog.encode(),
         **exported.hex_files,
         manifest.decoder: _decoder_file(decoder),
         **vector_files(vectors, manifest),
+        RESETS: resets_file(resets),
         **{name: render(template, values) for template, name in _rendered(prefix).items()},
     }
     manifest = replace(manifest, files={name: checksum(files[name]) for name in sorted(files)})
@@ -69,7 +79,7 @@ def generate(
 def require_destination(folder: AnyPath, prefix: str, force: bool) -> None:
     """Refuse a prefix or a folder now, so that no design is lost to it later."""
     require_prefix(prefix)
-    names = [*_design_files(prefix), *_rendered(prefix).values(), STIMULUS, EXPECTED, MANIFEST]
+    names = [*_design_files(prefix), *_rendered(prefix).values(), *_VECTOR_FILES, MANIFEST]
     claim(Path(folder), names, force)
 
 
@@ -81,6 +91,7 @@ def _rendered(prefix: str) -> dict[str, str]:
     """The file that each template becomes."""
     return {
         "bench.v": f"{prefix}_bench.v",
+        "upset.vh": f"{prefix}_upset.vh",
         "fusesoc.core": f"{prefix}_decoder.core",
         "waivers.vlt": f"{prefix}_decoder.vlt",
         "datasheet.md": "datasheet.md",
@@ -168,7 +179,7 @@ def _file_values(manifest: Manifest, vectors: list[Vector], prefix: str) -> dict
     """What the bench, the FuseSoC core and the waivers need to know."""
     parameters, names = manifest.parameters, _rendered(prefix)
     bytes_in, bytes_out = manifest.beat_bytes
-    needed = [*manifest.roms, STIMULUS, EXPECTED]
+    needed = [*manifest.roms, *_VECTOR_FILES]
     return {
         "description": "A streaming decoder for a ({n}, {k}) LDPC code over GF({q})".format_map(
             parameters
@@ -180,13 +191,17 @@ def _file_values(manifest: Manifest, vectors: list[Vector], prefix: str) -> dict
         "macro": rom_folder_macro(prefix),
         "stimulus": STIMULUS,
         "expected": EXPECTED,
+        "resets_file": RESETS,
+        "upset_file": names["upset.vh"],
+        "upset_macro": f"{prefix.upper()}_UPSETS",
         "in_bits": 8 * bytes_in,
         "out_bits": 8 * bytes_out,
         "frames": len(vectors),
         "stimulus_beats": sum(-(-len(vector.packet.samples) // bytes_in) for vector in vectors),
-        "patience": 2 * manifest.latency(max(vector.expected.iterations for vector in vectors)),
         "name_length": max(map(len, needed)),
-        "required_files": "\n".join(f'    require_file("{name}");' for name in needed),
+        "required_files": "\n".join(
+            f'    require_file($fopen("{name}", "r"), "{name}");' for name in needed
+        ),
         "copied_roms": "\n".join(
             f"      - {name}: {{file_type: user, copyto: {name}}}" for name in manifest.roms
         ),

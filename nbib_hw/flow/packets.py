@@ -44,6 +44,25 @@ class Packet:
 
 
 @dataclass(frozen=True)
+class Reset:
+    """One clock of reset, placed by what happens at the ports of a decoder that starts empty.
+
+    It loses what has not come out of the next `packets` packets. It comes `clocks` after `beats_in`
+    of their beats have gone in and `beats_out` have come out.
+
+    blocked: the receiver takes no more than those, and `clocks` counts from the last beat in.
+    paused: the sender's TVALID and the receiver's TREADY are low on the clock of the reset.
+    """
+
+    packets: int
+    beats_in: int = 0
+    beats_out: int = 0
+    clocks: int = 0
+    blocked: bool = False
+    paused: bool = False
+
+
+@dataclass(frozen=True)
 class Frame:
     """One frame out, with a byte for each symbol, or the bytes of the message.
 

@@ -1,23 +1,27 @@
 """The golden vectors: which frames they are, and the files that hold them.
 
 A line of either file is one beat, `tlast_tuser_tid_tdata` in hexadecimal, which `$readmemh` reads
-as one word. A comment before each frame says what it tests.
+as one word. A comment before each frame says what it tests. A packet's TUSER and TID count on its
+first beat alone, so its other beats carry their inverse.
 """
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from nbib_hw.channel.awgn import transmit
 from nbib_hw.channel.link import sent_bits
-from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
 from nbib_hw.errors import InputError
 from nbib_hw.flow.manifest import VECTORS, Manifest
 from nbib_hw.flow.packets import IDS, Frame, Packet, expected_frames, from_hex, to_hex
 from nbib_hw.hints import AnyPath, Array
+from nbib_hw.model.golden.steady import steadiest
+from nbib_hw.rtl.stream.layouts import SETTINGS
 
 STIMULUS = f"{VECTORS}/stimulus.hex"
 EXPECTED = f"{VECTORS}/expected.hex"
@@ -30,7 +34,8 @@ _HOPELESS = -6.0
 _SEARCH_LIMIT = 8
 _SHORT_LIMIT = 3
 _SEARCH_ROUNDS = 20
-_ID_STRIDE = 37
+# Each bit alone, and then mixtures. The last frame has the highest id.
+_IDS = (0, 1, 2, 4, 8, 16, 32, 64, 128, 0x55, 0xAA, 0x7F)
 
 _BEAT = re.compile(r"([01])_([0-3][0-9a-f]{2})_([0-9a-f]{2})_([0-9a-f]+)")
 
@@ -41,12 +46,40 @@ class Vector:
     packet: Packet
     expected: Frame
 
+    def relabelled(self, purpose: str, id: int) -> Self:
+        packet, expected = replace(self.packet, id=id), replace(self.expected, id=id)
+        return replace(self, purpose=purpose, packet=packet, expected=expected)
+
 
 def golden_vectors(decoder: Decoder, symbols_per_beat: int, emit: str = "codeword") -> list[Vector]:
     cases = _cases(decoder, symbols_per_beat, np.random.default_rng(0))
-    packets = [replace(p, id=i * _ID_STRIDE % IDS) for i, p in enumerate(cases.values())]
+    packets = [replace(p, id=id) for id, p in zip(_IDS, cases.values(), strict=False)]
     frames = expected_frames(decoder, packets, symbols_per_beat, emit)
-    return [Vector(*parts) for parts in zip(cases, packets, frames, strict=True)]
+    longest = long_vectors(decoder, [MAX_ITERATIONS], symbols_per_beat, emit)
+    return [*map(Vector, cases, packets, frames), *longest]
+
+
+def long_vectors(
+    decoder: Decoder, limits: Sequence[int], symbols_per_beat: int, emit: str
+) -> list[Vector]:
+    """Frames that run to these limits, each with its limit for an id.
+
+    They are the zero codeword without noise, at an amplitude whose messages soon stand still. That
+    spares the model most iterations, and an event-driven simulator many events.
+    """
+    amplitudes = np.array([[0], [1], [decoder.sampling.highest]], np.int8)
+    samples, steady = steadiest(decoder, amplitudes.repeat(decoder.code.frame_samples, axis=1))
+    computed = sorted({min(limit, steady) for limit in limits})
+    packets = [Packet(samples, limit, early_stop=False) for limit in computed]
+    frames = expected_frames(decoder, packets, symbols_per_beat, emit)
+    return [
+        Vector(
+            f"an iteration limit of {limit}, early stop off",
+            Packet(samples, limit, early_stop=False, id=limit),
+            replace(frames[computed.index(min(limit, steady))], iterations=limit, id=limit),
+        )
+        for limit in limits
+    ]
 
 
 def noisy_samples(decoder: Decoder, offsets_db: Sequence[float], rng: np.random.Generator) -> Array:
@@ -62,8 +95,10 @@ def vector_files(vectors: Sequence[Vector], manifest: Manifest) -> dict[str, byt
     for index, vector in enumerate(vectors):
         packet, frame = vector.packet, vector.expected
         title = f"// frame {index}: {vector.purpose}\n"
-        stimulus += [title, _lines(packet.samples.tobytes(), packet.user, packet.id, beat_in)]
-        expected += [title, _lines(frame.symbols, frame.user, frame.id, beat_out)]
+        header, report = (packet.user, packet.id), (frame.user, frame.id)
+        inverse = (~packet.user % (1 << SETTINGS.size), ~packet.id % IDS)
+        stimulus += [title, *_lines(packet.samples.tobytes(), beat_in, header, inverse)]
+        expected += [title, *_lines(frame.symbols, beat_out, report, report)]
     return {STIMULUS: "".join(stimulus).encode(), EXPECTED: "".join(expected).encode()}
 
 
@@ -137,10 +172,14 @@ def _search(
     return candidates[0]
 
 
-def _lines(data: bytes, user: int, id: int, beat_bytes: int) -> str:
-    *body, last = to_hex(data, beat_bytes).split()
-    side = f"{user:03x}_{id:02x}"
-    return "".join(f"0_{side}_{word}\n" for word in body) + f"1_{side}_{last}\n"
+def _lines(
+    data: bytes, beat_bytes: int, first: tuple[int, int], later: tuple[int, int]
+) -> Iterator[str]:
+    """`first` and `later` are the TUSER and TID of the first beat and of the others."""
+    words = to_hex(data, beat_bytes).split()
+    for number, word in enumerate(words, start=1):
+        user, id = first if number == 1 else later
+        yield f"{number == len(words):d}_{user:03x}_{id:02x}_{word}\n"
 
 
 def _read_frames(path: Path, beat_bytes: int) -> Iterator[tuple[str, bytes, int, int]]:

@@ -37,7 +37,7 @@ def test_the_main_job_from_a_matrix(workspace, capsys):
     design = ["--tables", "element", "--ebn0", "2.5", "--iterations", "6"]
     assert main(["generate", "my code.alist", "-o", "my out", *design]) == 0
     assert main(["verify", "my out", "--frames", "7"]) == 0
-    assert "PASS, bit-exact under verilator on 12 stored frames and 7" in capsys.readouterr().out
+    assert "PASS, bit-exact under verilator on 13 stored frames and 7" in capsys.readouterr().out
     settings = ["--iterations", "3", "--no-early-stop"]
     assert main(["simulate", "my out", "my samples.npy", "-o", "out.npz", *settings]) == 0
     with np.load("out.npz") as out:

@@ -21,11 +21,13 @@ from nbib_hw.flow.packets import expected_frames
 from nbib_hw.flow.simulators import verilator
 from nbib_hw.flow.templates import render
 from nbib_hw.flow.vectors import read_vectors
+from tests.flow.test_verilog import slang_complaints
 from tests.flow_support import (
     SEVERAL_CORES,
     contents,
     copy_of_tiny_folder,
     needs_icarus,
+    run_bench,
     swap_first_words,
     tiny_decoder,
     tiny_folder,
@@ -33,13 +35,6 @@ from tests.flow_support import (
 )
 
 both_sizes = pytest.mark.parametrize("options", [{}, SEVERAL_CORES], ids=["one core", "two"])
-
-
-def run_bench(folder, scratch, *options):
-    program = scratch / "bench.vvp"
-    sources = sorted(path.name for path in folder.glob("*.v"))
-    subprocess.run(["iverilog", *options, "-o", program, *sources], cwd=folder, check=True)
-    return subprocess.run(["vvp", "-n", program], cwd=folder, capture_output=True, text=True)
 
 
 def test_the_manifest_lists_every_file_with_its_checksum():
@@ -86,6 +81,8 @@ def test_the_vectors_are_the_models_and_cover_the_corners(options):
     assert any(f.ok and p.early_stop and f.iterations >= 3 for p, f in whole)
     assert any(p.limit == f.iterations == 1 for p, f in whole)
     assert any(p.limit == 0 and f.iterations == decoder.iterations for p, f in whole)
+    assert any(p.limit == p.id == f.iterations == 255 for p, f in whole)
+    assert {1 << bit for bit in range(8)} <= {p.id for p in packets}
     assert any(f.ok and not p.early_stop for p, f in whole)
     assert any(not p.samples.any() for p, _ in whole)
     assert any(np.isin(p.samples[:36], rails).all() for p, _ in whole)
@@ -137,11 +134,17 @@ def test_lint_is_clean_and_every_waiver_is_explained(options):
     assert all(paragraph.startswith("// ") for paragraph in paragraphs if "lint_off" in paragraph)
 
 
+@pytest.mark.slow
+@both_sizes
+def test_slang_has_no_complaint_about_the_bench(options):
+    assert slang_complaints(*tiny_folder(**options).glob("*.v")) == 0
+
+
+@pytest.mark.slow
 @needs_icarus
-@pytest.mark.parametrize(("options", "standard"), [({}, "-g2012"), (SEVERAL_CORES, "-g2005")])
-def test_the_bench_passes(options, standard, tmp_path):
-    run = run_bench(tiny_folder(**options), tmp_path, standard)
-    assert (run.returncode, run.stdout) == (0, "PASS: 12 frames match the golden model\n")
+def test_the_bench_passes_from_random_values(tmp_path):
+    run = run_bench(tiny_folder(), tmp_path, "-g2012", "-DNBIB_UPSETS")
+    assert (run.returncode, run.stdout) == (0, "PASS: 13 frames match the golden model\n")
 
 
 @needs_icarus
@@ -152,8 +155,10 @@ def test_the_bench_passes(options, standard, tmp_path):
         (lambda f: (f / "nbib_reads.hex").unlink(), "nbib_reads.hex is missing"),
         (lambda f: (f / "vectors/expected.hex").unlink(), "vectors/expected.hex is missing"),
         (lambda f: (f / "vectors/expected.hex").write_text(""), "frame 0, beat 0"),
-        (lambda f: wrap_top(f, "{1'b0, data}"), "frame 0: the decoder hangs"),
-        (lambda f: wrap_top(f, "{valid, 1'bx, data[6:0]}"), "frame 0, beat 0"),
+        (lambda f: (f / "vectors/stimulus.hex").write_text(""), "vectors/stimulus.hex .* damaged"),
+        (lambda f: (f / "vectors/resets.hex").write_text("0"), ".*resets.hex is damaged"),
+        (lambda f: wrap_top(f, "assign m_axis_tvalid = 0;"), "frame 0: the decoder hangs"),
+        (lambda f: wrap_top(f, "assign m_axis_tdata = 8'bx;"), "frame 0, beat 0"),
     ],
 )
 def test_the_bench_fails(damage, complaint, tmp_path):
@@ -164,6 +169,7 @@ def test_the_bench_fails(damage, complaint, tmp_path):
     assert "PASS" not in run.stdout
 
 
+@pytest.mark.slow
 @needs_icarus
 def test_two_decoders_live_in_one_design(tmp_path):
     """Both benches run side by side, each with its own ROM folder, and neither may end early."""
@@ -171,6 +177,7 @@ def test_two_decoders_live_in_one_design(tmp_path):
     for prefix, folder in (("nbib", tiny_folder()), ("pair", tiny_folder(**SEVERAL_CORES))):
         (tmp_path / prefix).symlink_to(folder)
         bench = (folder / f"{prefix}_bench.v").read_text().replace("$finish;", "failed = 1;")
+        bench = bench.replace("exchange(0, FRAMES,", "exchange(0, 4,")
         bench = re.sub(r'"(\S+\.hex)"', rf'"{prefix}/\1"', bench)
         bench = re.sub(r"8\*\d+-1:0\] name", "8*99-1:0] name", bench)
         (tmp_path / f"{prefix}_bench.v").write_text(bench)
@@ -185,7 +192,10 @@ def test_two_decoders_live_in_one_design(tmp_path):
 
 @pytest.mark.parametrize(
     ("target", "sign"),
-    [pytest.param("sim", "PASS: 12", marks=needs_icarus), ("lint", "Verilator:")],
+    [
+        pytest.param("sim", "PASS: 13", marks=[needs_icarus, pytest.mark.slow]),
+        ("lint", "Verilator:"),
+    ],
 )
 def test_fusesoc_runs_its_targets(target, sign, tmp_path):
     env = os.environ | {

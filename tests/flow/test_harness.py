@@ -85,14 +85,14 @@ def test_both_simulators_agree_to_the_clock():
 @pytest.mark.parametrize(
     ("outputs", "fault"),
     [
-        ("{1'b0, data}", "the decoder hangs"),
-        ("{valid, 8'bx}", "an output is X"),
-        ("{1'b1, data}", "a frame came out before it went in|an output is X"),
-        ("{valid, data ^ m_axis_tready}", "a beat changed before it was taken"),
+        ("m_axis_tvalid = 0", "the decoder hangs"),
+        ("m_axis_tdata = 8'bx", "an output is X"),
+        ("m_axis_tvalid = 1", "a frame came out before it went in|an output is X"),
+        ("m_axis_tdata = inner_m_axis_tdata ^ m_axis_tready", "a beat changed before it was taken"),
     ],
 )
 def test_other_sources_run_and_their_faults_are_named(outputs, fault, tmp_path):
-    wrap_top(copy := copy_of_tiny_folder(tmp_path), outputs)
+    wrap_top(copy := copy_of_tiny_folder(tmp_path), f"assign {outputs};")
     netlist = (copy / "nbib_decoder.v").rename(tmp_path / "$my netlist;.v")
     settings = {"simulator": "icarus", "sources": [netlist], "back_pressure": 0.5}
     with pytest.raises(PortError, match=rf"frame 0, symbol \d+: ({fault})"):

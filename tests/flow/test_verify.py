@@ -2,7 +2,7 @@ import pytest
 
 from nbib_hw.decoder.file import save_decoder
 from nbib_hw.errors import InputError, NbibError
-from nbib_hw.flow import verify as verify_module
+from nbib_hw.flow import runs
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.vectors import EXPECTED, STIMULUS, read_vectors
 from nbib_hw.flow.verify import ConformanceError, verify
@@ -25,14 +25,16 @@ def folder(tmp_path):
 
 @pytest.mark.parametrize("options", [{}, SEVERAL_CORES], ids=["one core", "two"])
 def test_a_fresh_folder_passes_in_several_rounds(options, monkeypatch):
-    monkeypatch.setattr(verify_module, "_MAX_ROUND_FRAMES", 30)
+    monkeypatch.setattr(runs, "_MAX_ROUND_FRAMES", 30)
     result = verify(tiny_folder(**options), 100)
-    assert (result.stored_frames, result.fresh_frames) == (12, 100)
-    assert 12 < result.ok < 112
+    assert (result.stored_frames, result.fresh_frames) == (13, 100)
+    assert 13 < result.ok < 113
+    assert result.resets > 100
     design = tiny_decoder().design_ebn0_db
     assert result.ebn0_db == (design - 0.5, design + 1.5)
 
 
+@pytest.mark.slow
 @needs_icarus
 def test_it_passes_under_icarus():
     assert verify(tiny_folder(), simulator="icarus").fresh_frames == 2
@@ -79,7 +81,7 @@ def test_a_wrong_status_is_named(folder):
         verify(folder, 0)
 
 
-@pytest.mark.parametrize(("name", "tried"), [("datasheet.md", 112), ("nbib_reads.hex", 1012)])
+@pytest.mark.parametrize(("name", "tried"), [("datasheet.md", 113), ("nbib_reads.hex", 1013)])
 def test_an_altered_file_fails_though_no_frame_differs(folder, name, tried):
     (folder / name).write_bytes((folder / name).read_bytes() + b"\n")
     with pytest.raises(ConformanceError, match=f"{name}: has been altered.* none of {tried} "):

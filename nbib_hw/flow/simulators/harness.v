@@ -1,8 +1,16 @@
 // Sends packets from standard input through a decoder, and prints the frames that come out.
 //
 // In:  for each packet `beats tuser tid`, then each beat's tdata, all in hexadecimal.
+//      For a reset `0 0 0`, then the fields of a `Reset`.
 // Out: for each frame its beats' tdata run together, then ` frame number tuser tid cycle`.
 //      A breach of the protocol ends the run with ` fault number beat cause`.
+`timescale 1ns / 1ns
+`ifdef VERILATOR
+`define AFTER_INITIAL_VALUES
+`else
+`define AFTER_INITIAL_VALUES #0
+`endif
+
 module harness (
 `ifdef VERILATOR
   input wire clk
@@ -13,6 +21,24 @@ module harness (
   always #5 clk = ~clk;
 `endif
   localparam [31:0] STDIN = 32'h8000_0000;
+
+  // `idle` and `back_pressure` are chances out of 65536. A `reset_at` of 0 is never.
+  reg [63:0] packets, beats, patience, idle, back_pressure, noise, reset_at;
+  reg waits_for_valid, random_start;
+  // What power_up.py adds to the decoder reads these.
+  integer power_up, inversion;
+  initial begin
+    if (!($value$plusargs("packets=%d", packets) && $value$plusargs("beats=%d", beats)
+        && $value$plusargs("patience=%d", patience) && $value$plusargs("idle=%d", idle)
+        && $value$plusargs("back_pressure=%d", back_pressure)
+        && $value$plusargs("waits_for_valid=%d", waits_for_valid)
+        && $value$plusargs("power_up=%d", power_up)
+        && $value$plusargs("noise=%h", noise) && $value$plusargs("reset_at=%d", reset_at)))
+      $finish;
+    random_start = power_up != 0;
+    inversion = power_up < 0 ? -1 : 0;
+    if (power_up < 0) power_up = -power_up;
+  end
 
   reg rst = 1, s_valid = 0, s_last = 0, m_ready = 0;
   reg [8*`BYTES_IN-1:0] s_data = 0, next_data;
@@ -31,43 +57,42 @@ module harness (
     .m_axis_tlast(m_last), .m_axis_tuser(m_user), .m_axis_tid(m_id)
   );
 
-  // `idle` and `back_pressure` are chances out of 65536. A `reset_at` of 0 is never.
-  reg [63:0] packets, beats, patience, idle, back_pressure, noise, reset_at;
-  initial
-    if (!($value$plusargs("packets=%d", packets) && $value$plusargs("beats=%d", beats)
-        && $value$plusargs("patience=%d", patience) && $value$plusargs("idle=%d", idle)
-        && $value$plusargs("back_pressure=%d", back_pressure)
-        && $value$plusargs("noise=%h", noise) && $value$plusargs("reset_at=%d", reset_at)))
-      $finish;
-
   reg [63:0] cycle = 0, begun = 0, beats_left = 0, received = 0, beat = 0, waited = 0;
   reg [8*`BYTES_OUT+19:0] offered;
   reg [17:0] report;
   reg refused = 0, failed = 0;
   wire [8*`BYTES_OUT+19:0] offer = {m_valid, m_last, m_user, m_id, m_data};
+  wire beat_in = s_valid && s_ready, beat_out = m_valid && m_ready;
 
-  always @(posedge clk) begin
-    rst <= 0;
-    if (!rst) begin
+  // A planned reset lets all earlier frames out, and then counts its fields down.
+  localparam NONE = 0, DRAINING = 1, COUNTING = 2;
+  reg [1:0] plan = NONE;
+  reg [63:0] doomed, beats_in, beats_out, clocks, elapsed;
+  reg blocked, paused, holding = 0, starved = 0;
+
+  always @(posedge clk)
+    if (rst) {rst, s_valid, m_ready} <= 0;
+    else begin
       noise = noise ^ (noise << 13);
       noise = noise ^ (noise >> 7);
       noise = noise ^ (noise << 17);
-      if (cycle != 0 || (s_valid && s_ready)) cycle = cycle + 1;
+      if (cycle != 0 || beat_in) cycle = cycle + 1;
       check;
-      if (!failed && m_valid && m_ready) receive;
+      if (!failed && beat_out) receive;
+      follow_plan;
       if (!s_valid || s_ready) send;
-      m_ready <= noise[31:16] >= back_pressure;
-      if (!failed && reset_at != 0 && cycle == reset_at) interrupt;
+      m_ready <= noise[31:16] >= back_pressure && !holding && (refused || !waits_for_valid);
+      if (!failed && reset_at != 0 && cycle == reset_at) interrupt(1);
+      else if (!failed && plan == COUNTING && elapsed > clocks) interrupt(paused);
       if (!failed && received == packets) $display(" done");
       if (failed || received == packets) $finish;
     end
-  end
 
   task check;
     begin
       // The watchdog runs only while the harness waits for the decoder.
-      if ((s_valid && s_ready) || (m_valid && m_ready)) waited = 0;
-      else if (m_ready && (s_valid || (begun == packets && beats_left == 0))) waited = waited + 1;
+      if (beat_in || beat_out || (plan == COUNTING && elapsed != 0)) waited = 0;
+      else if (!m_valid && (s_valid || starved)) waited = waited + 1;
       if (^{s_ready, m_valid} === 1'bx || (m_valid && ^offer === 1'bx)) fail("an output is X");
       else if (waited > patience) fail("the decoder hangs");
       else if (refused && offer != offered) fail("a beat changed before it was taken");
@@ -99,19 +124,52 @@ module harness (
     end
   endtask
 
+  task follow_plan;
+    if (plan == COUNTING) begin
+      if (beat_in && beats_in != 0) beats_in = beats_in - 1;
+      if (beat_out && beats_out != 0) beats_out = beats_out - 1;
+      holding = blocked && beats_out == 0;
+      if (beats_in != 0 || beats_out != 0 || (blocked && beat_in)) elapsed = 0;
+      else elapsed = elapsed + 1;
+    end else if (plan == DRAINING && received == begun && !s_valid) begin
+      plan = COUNTING;
+      elapsed = 0;
+    end
+  endtask
+
   task send;
-    if (noise[15:0] < idle || (begun == packets && beats_left == 0)) begin
+    begin
+      starved = beats_left == 0
+                && (begun == packets || plan == DRAINING || (plan == COUNTING && doomed == 0));
       s_valid <= 0;
-      // Nothing may be read from a beat that is not valid.
+      // A sender that idles also spoils all that may not be read: a beat that is not valid, and
+      // TUSER and TID after the first beat.
       if (idle != 0) {s_last, s_user, s_id, s_data} <= ~{s_last, s_user, s_id, s_data};
-    end else begin
-      if (beats_left == 0) begin
-        if ($fscanf(STDIN, "%h %h %h", beats_left, next_user, next_id) != 3) $finish;
-        {s_user, s_id} <= {next_user, next_id};
-        begun = begun + 1;
+      if (noise[15:0] >= idle && !starved) begin
+        if (idle != 0) {s_user, s_id} <= ~{next_user, next_id};
+        if (beats_left == 0) begin
+          read_header;
+          {s_user, s_id} <= {next_user, next_id};
+        end
+        if (beats_left != 0) begin
+          read_beat;
+          {s_valid, s_last, s_data} <= {1'b1, beats_left == 0, next_data};
+        end
       end
-      read_beat;
-      {s_valid, s_last, s_data} <= {1'b1, beats_left == 0, next_data};
+    end
+  endtask
+
+  task read_header;
+    begin
+      if ($fscanf(STDIN, "%h %h %h", beats_left, next_user, next_id) != 3) $finish;
+      if (beats_left != 0) begin
+        begun = begun + 1;
+        if (plan == COUNTING) doomed = doomed - 1;
+      end else begin
+        if ($fscanf(STDIN, "%h %h %h %h %h %h",
+                    doomed, beats_in, beats_out, clocks, blocked, paused) != 6) $finish;
+        plan = DRAINING;
+      end
     end
   endtask
 
@@ -122,13 +180,17 @@ module harness (
     end
   endtask
 
-  // One clock of reset, which loses every frame that has begun.
-  task interrupt;
+  // One clock of reset, which loses every frame that has begun, and the rest of a plan's.
+  task interrupt(input pause);
     begin
       $display(" reset");
-      {rst, s_valid} <= 2'b10;
-      while (beats_left != 0) read_beat;
-      {received, beat, waited, refused} = {begun, 64'd0, 64'd0, 1'b0};
+      rst <= 1;
+      if (pause) {s_valid, m_ready} <= 0;
+      while (beats_left != 0 || (plan == COUNTING && doomed != 0))
+        if (beats_left != 0) read_beat;
+        else read_header;
+      {received, beat, waited} = {begun, 64'd0, 64'd0};
+      {refused, holding, plan} = 0;
     end
   endtask
 endmodule
