@@ -33,7 +33,12 @@ _COUNTS = {
         "frame_samples",
         "frame_bytes",
     ),
-    "timing": ("clocks_per_iteration", "latency_of_one_iteration", "latency_of_each_iteration"),
+    "timing": (
+        "clocks_per_iteration",
+        "frames_in_flight",
+        "latency_of_one_iteration",
+        "latency_of_each_iteration",
+    ),
 }
 
 
@@ -57,6 +62,11 @@ class Manifest:
         """The bytes in `s_axis_tdata` and in `m_axis_tdata`."""
         symbols = self.parameters["symbols_per_beat"]
         return symbols * self.parameters["bits_per_symbol"], symbols
+
+    @property
+    def frames_at_once(self) -> int:
+        """How many frames all the cores decode side by side."""
+        return int(self.parameters["cores"]) * self.timing["frames_in_flight"]
 
     def latency(self, iterations: int) -> int:
         """Clocks from first beat in to last beat out, for a lone frame of whole iterations."""

@@ -14,8 +14,8 @@ from nbib_hw.flow.vectors import Vector
 
 RESETS = f"{VECTORS}/resets.hex"
 
-# More than a core and its buffers hold.
-_FLOOD_PER_CORE = 16
+# More than a core and its buffers hold: so many frames, and more for each that it has in flight.
+_FLOOD_PER_CORE, _FLOOD_PER_FRAME = 12, 4
 # Long enough to be caught between two iterations, and no longer.
 _DOOMED_ITERATIONS = 3
 _MOST_ITERATIONS = 8
@@ -41,7 +41,9 @@ def interruptions(vectors: Sequence[Vector], manifest: Manifest) -> list[Interru
     beats_in, beats_out, cores = (manifest.parameters[n] for n in ("beats_in", "beats", "cores"))
     inside = manifest.latency(vectors[slow].expected.iterations) - beats_in - beats_out
     settled = manifest.latency(vectors[quick].expected.iterations)
-    flood = Reset(_FLOOD_PER_CORE * cores, 1, beats_out // 2, settled, blocked=True)
+    at_once = manifest.frames_at_once
+    packets = _FLOOD_PER_CORE * cores + _FLOOD_PER_FRAME * at_once
+    flood = Reset(packets, 1, beats_out // 2, settled, blocked=True)
     lone = {
         "a frame has just begun": (quick, Reset(1, beats_in=1, paused=True)),
         "a frame loads": (quick, Reset(1, beats_in=-(-beats_in // 2))),
@@ -51,7 +53,7 @@ def interruptions(vectors: Sequence[Vector], manifest: Manifest) -> list[Interru
     }
     return [
         *(Interruption(phase, reset, doomed, after, 1) for phase, (doomed, reset) in lone.items()),
-        Interruption("the decoder is full and its output blocked", flood, quick, after, cores + 1),
+        Interruption("the blocked decoder is full", flood, quick, after, at_once + 1),
     ]
 
 
@@ -60,13 +62,13 @@ def random_interruption(
 ) -> Interruption:
     """A reset on any clock of any traffic, broken packets included."""
     doomed, after = rng.choice(list(_short_frames(vectors)) or [0], 2).tolist()
-    cores, beats = manifest.parameters["cores"], manifest.parameters["beats"]
-    packets = int(rng.integers(1, 3 * cores + 1))
+    at_once, beats = manifest.frames_at_once, manifest.parameters["beats"]
+    packets = int(rng.integers(1, 3 * at_once + 1))
     span = manifest.latency(max(1, vectors[doomed].expected.iterations))
     beats_in = -(-len(vectors[doomed].packet.samples) // manifest.beat_bytes[0])
     # The first beat of a frame, and the last, are where a reset meets a change of state.
     frame, edge = int(rng.integers(packets)), int(rng.integers(2))
-    anywhen = Reset(packets, clocks=int(rng.integers(span * -(-packets // cores))))
+    anywhen = Reset(packets, clocks=int(rng.integers(span * -(-packets // at_once))))
     choices = (
         *[anywhen] * 3,
         Reset(packets, beats_in=frame * beats_in + edge * (beats_in - 1)),
@@ -74,7 +76,7 @@ def random_interruption(
         Reset(packets, 0, int(rng.integers(beats)), int(rng.integers(span)), blocked=True),
     )
     reset = replace(choices[rng.integers(len(choices))], paused=bool(rng.integers(2)))
-    return Interruption(f"{packets} frame(s) pass", reset, doomed, after, cores + 1)
+    return Interruption(f"{packets} frame(s) pass", reset, doomed, after, at_once + 1)
 
 
 def resets_file(planned: Sequence[Interruption]) -> bytes:

@@ -12,7 +12,7 @@ module @bench;
   localparam IN_BITS = @in_bits, OUT_BITS = @out_bits;
   localparam FRAMES = @frames, BEATS_IN = @stimulus_beats, BEATS_PER_FRAME = @beats, RESETS = @resets;
   // The decoder is taken to hang if no beat moves for twice the latency of the slowest frame so far.
-  localparam FIXED_LATENCY = @fixed_latency, CLOCKS_PER_ITERATION = @clocks_per_iteration;
+  localparam FIXED_LATENCY = @fixed_latency, LATENCY_PER_ITERATION = @latency_of_each_iteration;
 
   // A word is {tlast, tuser, tid, tdata}, in fields of 4, 12 and 8 bits above the data.
   reg [IN_BITS+23:0] stimulus [0:BEATS_IN-1];
@@ -180,7 +180,7 @@ module @bench;
       frame = first + received * stride;
       due = expected[frame * BEATS_PER_FRAME + received_beats];
       if (^{s_ready, m_valid} === 1'bx) complain("TREADY or TVALID is X");
-      else if (waited > 2 * (FIXED_LATENCY + most_iterations * CLOCKS_PER_ITERATION))
+      else if (waited > 2 * (FIXED_LATENCY + most_iterations * LATENCY_PER_ITERATION))
         complain("the decoder hangs");
       else if (refused && !m_valid) complain("TVALID fell before the beat was taken");
       else if (m_valid && received == sent && sent_beats == 0) complain("it came out unasked");
