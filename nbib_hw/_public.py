@@ -22,6 +22,8 @@ from nbib_hw.flow.verify import ConformanceError, verify
 from nbib_hw.model.baselines.baseline import Baseline
 from nbib_hw.model.decoding import decode
 from nbib_hw.model.golden.decoding import decode as golden_decode
+from nbib_hw.model.identify import identify
 from nbib_hw.model.rates.measure import measure_error_rates
 from nbib_hw.model.rates.plot import plot_error_rates
+from nbib_hw.model.reception import SampleWarning
 from nbib_hw.rtl.stream.top import StreamDecoder

@@ -10,10 +10,10 @@ from gateware.host.connection import Connection, connect
 from gateware.link import Link
 from gateware.protocol import DEFAULT_BAUD
 from gateware.tester import Tester
-from nbib_hw.cli.decode import add_decoding_options
 from nbib_hw.cli.main import Parser, run_reporting_errors
 from nbib_hw.cli.numbers import ebn0_levels, whole_count
 from nbib_hw.cli.rate_table import RateTable
+from nbib_hw.cli.sample_options import add_decoding_options, report, samples_of
 from nbib_hw.errors import require_seed
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.model.rates.measure import FRAME_ERRORS
@@ -62,8 +62,8 @@ def _verify(args: argparse.Namespace) -> None:
 def _decode(args: argparse.Namespace) -> None:
     with _connect(args, Link.name) as board:
         settings = (args.iterations, not args.no_early_stop)
-        frames = link.decode_file(board, args.folder, args.samples, args.output, *settings)
-    print(f"{args.output}: {frames:,} frames")
+        tally = link.decode_file(board, args.folder, *samples_of(args), args.output, *settings)
+    report(tally, args)
 
 
 def _ber(args: argparse.Namespace) -> None:

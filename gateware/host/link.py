@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from gateware.host.connection import Connection
 from gateware.link import SIDEBAND_BYTES
 from gateware.protocol import Command, command, data
-from nbib_hw.files.results import write_npz
-from nbib_hw.files.samples import read_samples
+from nbib_hw.channel.inputs import SampleOptions
+from nbib_hw.files.samples import SampleFile
 from nbib_hw.flow.manifest import Manifest, read_manifest
-from nbib_hw.flow.packets import IDS, Frame, Packet, to_beats
-from nbib_hw.flow.simulate import folder_decoder
+from nbib_hw.flow.packets import Frame, Packet, to_beats
+from nbib_hw.flow.simulate import arrays_of, folder_decoder, packets_of
 from nbib_hw.flow.vectors import read_vectors
 from nbib_hw.flow.verify import ConformanceError
 from nbib_hw.hints import AnyPath, Array
+from nbib_hw.model.reception import Tally, receive_file
 from nbib_hw.progress import progress
 
 
@@ -47,31 +46,21 @@ def run_vectors(board: Connection, folder: AnyPath) -> int:
 def decode_file(
     board: Connection,
     folder: AnyPath,
-    samples: AnyPath,
+    source: SampleFile,
+    options: SampleOptions,
     output: AnyPath,
     iterations: int | None,
     early_stop: bool,
-) -> int:
-    """As `nbib decode`. Returns the number of frames."""
+) -> Tally:
+    """As `nbib decode`."""
     manifest, decoder = read_manifest(folder), folder_decoder(folder)
-    limit = int(decoder.frame_settings(1, iterations, early_stop)[0][0])
-    words = "message" if manifest.parameters["emit"] == "message" else "symbols"
-    frames = 0
 
-    def results() -> Iterator[dict[str, Array]]:
-        nonlocal frames
-        for batch in read_samples(samples, decoder.code):
-            for row in decoder.sampling.quantize(batch):
-                frame = decode_packet(board, manifest, Packet(row, limit, early_stop, frames % IDS))
-                if frame.framing_error or frame.id != frames % IDS:
-                    raise ConformanceError(f"{samples}: frame {frames} was garbled on the line")
-                frames += 1
-                yield {
-                    words: np.frombuffer(frame.symbols, np.uint8)[None],
-                    "ok": np.array([frame.ok]),
-                    "iterations": np.array([frame.iterations], np.int32),
-                }
+    def run(batches: Iterator[Array]) -> Iterator[dict[str, Array]]:
+        for number, packet in enumerate(packets_of(decoder, batches, iterations, early_stop)):
+            frame = decode_packet(board, manifest, packet)
+            if frame.framing_error or frame.id != packet.id:
+                raise ConformanceError(f"{source.path}: frame {number} was garbled on the line")
+            yield arrays_of([frame], manifest)
 
     with progress("decoding on the board"):
-        write_npz(output, results())
-    return frames
+        return receive_file(decoder, source, options, run, output)

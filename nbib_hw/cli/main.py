@@ -20,6 +20,7 @@ COMMANDS = {
     "design": "design the tables of a decoder",
     "encode": "encode messages",
     "decode": "decode samples in software",
+    "identify": "find the conventions, bit order and sign under which real frames decode",
     "generate": "write a decoder as Verilog, with golden vectors and a datasheet",
     "simulate": "decode samples with the emitted Verilog",
     "verify": "check the emitted Verilog against the golden model, bit for bit",

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from nbib_hw.cli.decode import add_decoding_options
 from nbib_hw.cli.matrix_options import note
+from nbib_hw.cli.sample_options import add_decoding_options, report, samples_of
 from nbib_hw.flow.manifest import altered_files, read_manifest
 from nbib_hw.flow.simulate import simulate_file
 
@@ -16,17 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    tally = simulate_file(
-        args.folder,
-        args.samples,
-        args.output,
-        args.iterations,
-        not args.no_early_stop,
-        vcd=args.vcd,
-    )
-    print(
-        f"{args.output}: {tally.ok:,} of {tally.frames:,} frames ok, "
-        f"{tally.iterations / tally.frames:.1f} iterations a frame, {tally.cycles:,} cycles"
-    )
+    settings = (args.iterations, not args.no_early_stop)
+    tally = simulate_file(args.folder, *samples_of(args), args.output, *settings, vcd=args.vcd)
+    report(tally, args)
     for name in altered_files(args.folder, read_manifest(args.folder)):
         note(f"{Path(args.folder, name)} has been altered since it was generated")

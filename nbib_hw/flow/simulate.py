@@ -1,7 +1,7 @@
 """Decoding samples with the emitted Verilog."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from itertools import cycle, islice
 from pathlib import Path
@@ -9,15 +9,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nbib_hw.channel.inputs import Amplitude, SampleOptions
 from nbib_hw.decoder.decoder import Decoded, Decoder
 from nbib_hw.decoder.file import load_decoder
 from nbib_hw.errors import InputError
-from nbib_hw.files.results import write_npz
-from nbib_hw.files.samples import checked_samples, read_samples
+from nbib_hw.files.samples import SampleFile
 from nbib_hw.flow.harness import run_packets
 from nbib_hw.flow.manifest import Manifest, read_manifest, require_files
 from nbib_hw.flow.packets import IDS, Frame, Packet
 from nbib_hw.hints import AnyPath, Array
+from nbib_hw.model.reception import Results, Tally, receive_array, receive_file
 
 _BATCH_SYMBOLS = 1 << 20
 
@@ -39,14 +40,6 @@ class SimulatedMessages:
     cycles: int
 
 
-@dataclass
-class Tally:
-    frames: int = 0
-    ok: int = 0
-    iterations: int = 0
-    cycles: int = 0
-
-
 def simulate(
     folder: AnyPath,
     samples: ArrayLike,
@@ -54,42 +47,44 @@ def simulate(
     early_stop: ArrayLike = True,
     *,
     vcd: AnyPath | None = None,
+    input: str | None = None,
+    invert: bool = False,
+    amplitude: Amplitude = None,
 ) -> Simulated | SimulatedMessages:
-    """Decode floats of shape (frames, n·m) under Verilator. The settings may differ by frame."""
+    """As `decode`, with a generated folder's Verilog under Verilator."""
     decoder = folder_decoder(folder)
-    batches = [checked_samples(samples, decoder.code)]
-    frames = list(run_packets(folder, _packets(decoder, batches, iterations, early_stop), vcd=vcd))
-    return gathered(frames, read_manifest(folder))
+
+    def run(batch: Array) -> Results:
+        packets = packets_of(decoder, [batch], iterations, early_stop)
+        return _timed(list(run_packets(folder, packets, vcd=vcd)), read_manifest(folder))
+
+    results = receive_array(decoder, samples, SampleOptions(input, invert, amplitude), run)
+    return SimulatedMessages(**results) if "message" in results else Simulated(**results)
 
 
 def simulate_file(
     folder: AnyPath,
-    samples: AnyPath,
+    source: SampleFile,
+    options: SampleOptions,
     output: AnyPath,
     iterations: int | None = None,
     early_stop: bool = True,
     *,
     vcd: AnyPath | None = None,
 ) -> Tally:
-    """As `simulate`, from a file of samples to an `.npz`, in bounded memory."""
+    """As `simulate`, from a file of samples to a file of results, in bounded memory."""
     if vcd is not None and Path(vcd).resolve() == Path(output).resolve():
         raise InputError(f"{output}: is named for both the results and the waveforms")
-    decoder = folder_decoder(folder)
-    n, manifest, tally = decoder.code.n, read_manifest(folder), Tally()
+    decoder, manifest = folder_decoder(folder), read_manifest(folder)
 
-    def results(frames: Iterator[Frame]) -> Iterator[dict[str, Array]]:
-        while batch := list(islice(frames, max(1, _BATCH_SYMBOLS // n))):
-            part = gathered(batch, manifest)
-            tally.frames += len(batch)
-            tally.ok += int(part.ok.sum())
-            tally.iterations += int(part.iterations.sum())
-            tally.cycles = part.cycles
-            yield {name: np.asarray(value) for name, value in vars(part).items()}
+    def run(batches: Iterator[Array]) -> Iterator[Results]:
+        packets = packets_of(decoder, batches, iterations, early_stop)
+        frames = stack.enter_context(closing(run_packets(folder, packets, vcd=vcd)))
+        while batch := list(islice(frames, max(1, _BATCH_SYMBOLS // decoder.code.n))):
+            yield _timed(batch, manifest)
 
-    packets = _packets(decoder, read_samples(samples, decoder.code), iterations, early_stop)
-    with closing(run_packets(folder, packets, vcd=vcd)) as frames:
-        write_npz(output, results(frames))
-    return tally
+    with ExitStack() as stack:
+        return receive_file(decoder, source, options, run, output)
 
 
 def folder_decoder(folder: AnyPath) -> Decoder:
@@ -104,21 +99,25 @@ def folder_decoder(folder: AnyPath) -> Decoder:
     return decoder
 
 
-def _packets(
+def packets_of(
     decoder: Decoder, batches: Iterable[Array], iterations: ArrayLike | None, early_stop: ArrayLike
 ) -> Iterator[Packet]:
+    """From batches of integer samples."""
     ids = cycle(range(IDS))
-    for batch in batches:
-        limits, stops = decoder.frame_settings(len(batch), iterations, early_stop)
-        samples = decoder.sampling.quantize(batch)
+    for samples in batches:
+        limits, stops = decoder.frame_settings(len(samples), iterations, early_stop)
         yield from map(Packet, samples, limits.tolist(), stops.tolist(), ids)
 
 
-def gathered(frames: Sequence[Frame], manifest: Manifest) -> Simulated | SimulatedMessages:
-    n = manifest.parameters["frame_bytes"]
-    return (SimulatedMessages if manifest.parameters["emit"] == "message" else Simulated)(
-        np.frombuffer(bytearray().join(f.symbols for f in frames), np.uint8).reshape(-1, n),
-        np.array([frame.ok for frame in frames], dtype=bool),
-        np.array([frame.iterations for frame in frames], dtype=np.int32),
-        frames[-1].cycle if frames else 0,
-    )
+def arrays_of(frames: Sequence[Frame], manifest: Manifest) -> dict[str, Array]:
+    name = "message" if manifest.parameters["emit"] == "message" else "symbols"
+    words = np.frombuffer(bytearray().join(frame.symbols for frame in frames), np.uint8)
+    return {
+        name: words.reshape(-1, manifest.parameters["frame_bytes"]),
+        "ok": np.array([frame.ok for frame in frames], dtype=bool),
+        "iterations": np.array([frame.iterations for frame in frames], dtype=np.int32),
+    }
+
+
+def _timed(frames: Sequence[Frame], manifest: Manifest) -> Results:
+    return arrays_of(frames, manifest) | {"cycles": frames[-1].cycle if frames else 0}

@@ -1,3 +1,4 @@
+import gzip
 import os
 import threading
 import tracemalloc
@@ -7,18 +8,29 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from scipy.io import savemat
 
 from nbib_hw.codes.code import Code
 from nbib_hw.errors import InputError
 from nbib_hw.files.messages import read_messages
 from nbib_hw.files.results import write_npy, write_npz
-from nbib_hw.files.samples import checked_samples, read_samples
+from nbib_hw.files.samples import SampleFile, checked_samples
 from tests.codes.examples import H, mutations
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 CODE = Code.from_matrix(H)
 SAMPLES = np.random.default_rng(0).normal(size=(7, 24)).astype(np.float32)
+
+
+def read_samples(path, code, batch_frames=None, dtype=None):
+    with SampleFile(path, dtype, batch_frames).opened(code) as frames:
+        yield from frames
+
+
+def pandas_csv(file, samples):
+    lines = [["", *range(samples.shape[1])], *([i, *row] for i, row in enumerate(samples.tolist()))]
+    file.write("\n".join(",".join(map(str, line)) for line in lines).encode())
 
 
 def german_csv(file, samples):
@@ -35,6 +47,14 @@ SAVERS = {
     "text stream": lambda file, samples: np.savetxt(file, samples.ravel(), header="run 2"),
     "csv": lambda file, samples: np.savetxt(file, samples, delimiter=","),
     "german csv": german_csv,
+    "pandas": pandas_csv,
+    "one line": lambda file, samples: np.savetxt(file, samples.reshape(1, -1)),
+    "npy column": lambda file, samples: np.save(file, samples.reshape(-1, 1)),
+    "npz": lambda file, samples: np.savez_compressed(file, y=samples.ravel(), snr=3.0),
+    "mat": lambda file, samples: savemat(file, {"y": samples, "snr": 3.0}),
+    "mat by column": lambda file, samples: savemat(file, {"y": samples.T}),
+    "mat flat": lambda file, samples: savemat(file, {"y": samples.ravel()}),
+    "gzip": lambda file, samples: file.write(gzip.compress(samples.tobytes(), mtime=0)),
 }
 
 
@@ -50,6 +70,35 @@ def test_samples_are_recognised_and_come_in_batches(saver, samples, tmp_path):
     batches = list(read_samples(saved(tmp_path, saver, samples), CODE, batch_frames=3))
     assert [len(batch) for batch in batches] == [3, 3, 1]
     np.testing.assert_array_equal(np.concatenate(batches), samples)
+
+
+@pytest.mark.parametrize("dtype", ["int8", "uint8", "int16", ">i4", "float16", "float64"])
+def test_raw_samples_of_a_named_type(dtype, tmp_path):
+    values = np.rint(60 + 10 * SAMPLES).astype(dtype)
+    path = saved(tmp_path, "raw", values)
+    np.testing.assert_array_equal(next(read_samples(path, CODE, dtype=dtype)), values)
+
+
+@pytest.mark.parametrize(
+    "spelled",
+    [
+        lambda bits: "\n".join("".join(map(str, row)) for row in bits).encode(),
+        lambda bits: "".join(map(str, bits.ravel())).encode("utf-16"),
+        lambda bits: " ".join("".join(map(str, row)) for row in bits.reshape(-1, 3)).encode(),
+        lambda bits: "\n".join(",".join(map(str, row > 0)) for row in bits).encode(),
+        lambda bits: bits.tobytes(),
+    ],
+    ids=["strings", "one string", "symbols", "words", "bytes"],
+)
+def test_bits_as_they_are_written(spelled, tmp_path):
+    bits = (SAMPLES > 0).astype(np.uint8)
+    (tmp_path / "bits").write_bytes(spelled(bits))
+    np.testing.assert_array_equal(next(read_samples(tmp_path / "bits", CODE)), bits)
+
+
+def test_integers_of_few_digits_are_not_bit_strings(tmp_path):
+    (tmp_path / "text").write_text("1010\n1100\n" * 12)
+    assert next(read_samples(tmp_path / "text", CODE)).tolist() == [[1010, 1100] * 12]
 
 
 def test_raw_samples_may_start_like_a_byte_order_mark(tmp_path):
@@ -80,13 +129,14 @@ def spoiled(value):
         ("csv", spoiled(np.nan), "line 5: a value is NaN"),
         ("npy", SAMPLES * 1j, "not of type complex64"),
         ("text", SAMPLES * 1j, "line 1: .* is not a real number"),
-        ("npy", SAMPLES > 0, "not booleans"),
         ("npy", SAMPLES.astype(object), "Python objects"),
         ("npy", SAMPLES[:, :8], r"shape \(frames, 24\), not \(7, 8\)"),
         ("npy", SAMPLES.T, "transposed"),
         ("npy", SAMPLES[:0], "no samples"),
-        ("text", SAMPLES[:, :12], r"line 1: a row of length 12.*\(frames, 24\)"),
-        ("csv", np.vstack([np.arange(24), SAMPLES]), "the columns are numbered"),
+        ("text", SAMPLES[:, :12], r"line 1: a row of length 12.*frame of 24"),
+        ("raw", (SAMPLES > 0).astype(np.int32), "tiny.*--dtype"),
+        ("raw", (SAMPLES[:6] * 1000).astype(np.int16), "--dtype"),
+        ("raw", np.sign(SAMPLES[:4]).astype(np.int16), "--dtype"),
         ("raw", SAMPLES.ravel()[:-1], "partial frame: 92 bytes follow 6 whole frames"),
         ("text stream", SAMPLES.ravel()[:-1], "partial frame, 23 of 24"),
         ("raw", SAMPLES.astype(np.float64) / 3, "float64"),

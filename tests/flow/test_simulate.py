@@ -4,10 +4,12 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from nbib_hw.channel import survey as survey_module
 from nbib_hw.channel.awgn import transmit
+from nbib_hw.channel.inputs import SampleOptions
 from nbib_hw.decoder.decoder import Decoded
 from nbib_hw.errors import InputError
-from nbib_hw.files import frames as frames_module
+from nbib_hw.files.samples import SampleFile
 from nbib_hw.flow import simulate as simulate_module
 from nbib_hw.flow.manifest import read_manifest
 from nbib_hw.flow.simulate import simulate, simulate_file
@@ -65,13 +67,14 @@ def test_the_waveform_spans_the_cycles(tmp_path):
 
 
 def test_a_file_is_streamed_in_bounded_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr(frames_module, "_BATCH_VALUES", 36 * 50)
+    monkeypatch.setattr(survey_module, "_EXCERPT_SAMPLES", 36 * 50)
     monkeypatch.setattr(simulate_module, "_BATCH_SYMBOLS", 18 * 70)
     peaks = []
     for frames in (200, 2000):
         np.save(tmp_path / "in.npy", samples := received(frames))
         tracemalloc.start()
-        tally = simulate_file(tiny_folder(), tmp_path / "in.npy", tmp_path / "out.npz", 1)
+        source = SampleFile(tmp_path / "in.npy", batch_frames=50)
+        tally = simulate_file(tiny_folder(), source, SampleOptions(), tmp_path / "out.npz", 1)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < peaks[0] + samples.nbytes / 4

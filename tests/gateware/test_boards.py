@@ -58,6 +58,16 @@ def test_the_link_decodes_as_the_software_does(link, folder, tmp_path):
             np.testing.assert_array_equal(found[name], expected)
 
 
+def test_the_host_reads_samples_as_the_software_does(link, folder, tmp_path, capsys):
+    words, samples = transmit(folder_decoder(folder).code, 10, 7.0, np.random.default_rng(0))
+    np.rint(-20 * samples).astype(np.int8).tofile(tmp_path / "in.bin")
+    files = [str(tmp_path / "in.bin"), "-o", str(tmp_path / "out.csv"), "--dtype", "int8"]
+    assert host(["decode", *link, *files]) == 0
+    assert "pass --invert" in capsys.readouterr().err
+    assert host(["decode", *link, *files, "--invert"]) == 0
+    np.testing.assert_array_equal(np.loadtxt(tmp_path / "out.csv", delimiter=","), words)
+
+
 def test_a_board_with_a_wrong_rom_fails_the_vectors(folder, tmp_path, capsys):
     broken = shutil.copytree(folder, tmp_path / "broken")
     rom = broken / "nbib_last_places.hex"
