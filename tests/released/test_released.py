@@ -1,5 +1,6 @@
 """All that commit ac67f96 wrote, and all that was written for it, works today."""
 
+import gc
 import json
 import shutil
 import tarfile
@@ -108,6 +109,7 @@ def test_results_are_plotted():
 @pytest.mark.filterwarnings("ignore:.* found in sys.modules")
 def test_every_argument_flag_and_port_is_still_there_and_no_new_one_is_required(recorded):
     today = interface.describe()
+    gc.collect()  # or Amaranth would list the unused components as Python exits
     faults = []
     for name, (offered, demanded) in recorded["interface"].items():
         offers, demands = today[name]
