@@ -132,11 +132,12 @@ async def a_frame_decodes_after_a_reset(dut: Any, during: str) -> None:
     await bench.reset()
     for vector in bench.whole[1:4]:
         bench.send(vector.packet)
-    beats, manifest = bench.manifest.parameters["beats"], bench.manifest
+    manifest = bench.manifest
     if during == "decoding":
         await ClockCycles(dut.clk, manifest.latency(1) // 2)
     else:
-        halfway = bench.count_beats("s_axis" if during == "loading" else "m_axis", -(-beats // 2))
+        port, beats = ("s_axis", "beats_in") if during == "loading" else ("m_axis", "beats")
+        halfway = bench.count_beats(port, -(-manifest.parameters[beats] // 2))
         await with_timeout(halfway, 2 * manifest.latency(MOST_ITERATIONS) * PERIOD_NS, "ns")
     await bench.reset()
     await bench.check(bench.whole[:2])

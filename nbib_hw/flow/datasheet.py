@@ -4,13 +4,17 @@ import re
 from collections import defaultdict
 from typing import Any
 
+from nbib_hw.channel.inputs import llr_unit
+from nbib_hw.channel.noise import noise_deviation
 from nbib_hw.codes.positions import run_texts
 from nbib_hw.flow.manifest import MANIFEST, Manifest
+from nbib_hw.flow.timing import clocks_per_frame
 
 # Block RAM in the largest device of each family, LFE5U-85F and XC7VX1140T, in blocks of 18 kbit.
 _ECP5_BITS = 208 * 18 * 1024
 _VIRTEX7_BITS = 3760 * 18 * 1024
 _SHOWN_RUNS = 24
+_SHOWN_ITERATIONS = (1, 2, 5, 10)
 
 _MEANINGS = {
     "clk": "the only clock; rising edge",
@@ -57,6 +61,11 @@ def datasheet_values(manifest: Manifest) -> dict[str, object]:
         ),
         "lowest_sample": -half_range,
         "highest_sample": half_range - 1,
+        **_scaling(parameters),
+        "decoder_file": manifest.decoder,
+        "information_bits": _information_bits(parameters),
+        "throughput": _throughput_rows(manifest),
+        "at_most": "at most " * (manifest.timing["frames_in_flight"] > 1),
         "fixed_latency": manifest.latency(0),
         "longest_latency": manifest.latency(parameters["iterations"]),
         "memories": _memory_rows(manifest),
@@ -82,6 +91,32 @@ def _megabits(bits: int) -> str:
     return f"{bits / 1e6:,.1f} Mbit"
 
 
+def _information_bits(parameters: dict[str, Any]) -> int:
+    return int(parameters["k"] * parameters["bits_per_symbol"])
+
+
+def _scaling(parameters: dict[str, Any]) -> dict[str, object]:
+    """From a receiver's values to the input bytes."""
+    rate = _information_bits(parameters) / parameters["frame_samples"]
+    deviation = noise_deviation(rate, parameters["design_ebn0_db"])
+    step, unit = parameters["sample_step"], llr_unit(deviation**2)
+    return {
+        "bytes_per_unit": f"{1 / step:.4g}",
+        "bytes_per_llr": f"{1 / (step * unit):.4g}",
+        "llr_unit": f"{unit:.4g}",
+        "deviation": f"{deviation:.4g}",
+    }
+
+
+def _throughput_rows(manifest: Manifest) -> str:
+    rows = []
+    for iterations in sorted({*_SHOWN_ITERATIONS, manifest.parameters["iterations"]}):
+        clocks = clocks_per_frame(manifest, iterations)
+        bits = _information_bits(manifest.parameters) / clocks
+        rows.append(f"| {iterations} | {clocks:,.0f} | {bits:.3g} | {100 * bits:,.1f} |")
+    return "\n".join(rows)
+
+
 def _link(parameters: dict[str, Any]) -> str:
     unsent = [name for name in ("punctured", "shortened") if parameters[name]]
     if not unsent:
@@ -92,7 +127,7 @@ def _link(parameters: dict[str, Any]) -> str:
 def _output(parameters: dict[str, Any]) -> str:
     if parameters["emit"] == "codeword":
         return f"all {parameters['n']} symbols, a byte for each"
-    bits = parameters["k"] * parameters["bits_per_symbol"]
+    bits = _information_bits(parameters)
     end = "highest" if parameters["bit_order"] == "msb" else "lowest"
     return (
         f"the {bits} information bits in the order sent, packed into {parameters['frame_bytes']} "

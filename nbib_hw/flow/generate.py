@@ -18,6 +18,7 @@ from nbib_hw.flow.manifest import MANIFEST, Manifest, checksum
 from nbib_hw.flow.power_up import upset_statements
 from nbib_hw.flow.resets import RESETS, interruptions, resets_file
 from nbib_hw.flow.templates import render
+from nbib_hw.flow.timing import timing_of
 from nbib_hw.flow.vectors import EXPECTED, STIMULUS, Vector, golden_vectors, vector_files
 from nbib_hw.flow.verilog import Export, export, require_prefix, rom_folder_macro
 from nbib_hw.hints import AnyPath
@@ -116,14 +117,7 @@ def _describe(
             for name, port in members.items()
         },
         parameters={"prefix": prefix, **_parameters(decoder, component)},
-        timing={
-            "clocks_per_row": int(component.core.clocks_per_row),
-            "clocks_per_iteration": int(component.core.clocks_per_iteration),
-            "frames_in_flight": int(component.core.frames_in_flight),
-            "latency_of_each_iteration": int(component.latency(2) - component.latency(1)),
-            "loop_latency": int(component.core.loop_latency),
-            "latency_of_one_iteration": int(component.latency(1)),
-        },
+        timing=timing_of(component),
         memories=[
             {
                 "name": memory.name,

@@ -99,11 +99,13 @@ class Harness:
             waves = [] if vcd is None else [stack.enter_context(replacing(vcd)).fileno()]
             # On disk first, so that a fault in the last packet is found before any long work.
             stimulus = stack.enter_context(tempfile.TemporaryFile("w+", dir=cache_folder()))
-            count, most_iterations = _write_stimulus(stimulus, script, manifest)
+            count = _write_stimulus(stimulus, script, manifest)
             settings = conditions.settings() | {
                 "packets": count,
                 "beats": manifest.parameters["beats"],
-                "patience": 2 * manifest.latency(most_iterations),
+                "latency": manifest.latency(1),
+                "each_iteration": manifest.latency(2) - manifest.latency(1),
+                "default_limit": manifest.parameters["iterations"],
                 "reset_at": reset_at or 0,
             }
             arguments = [f"+{name}={value}" for name, value in settings.items()]
@@ -172,12 +174,10 @@ def run_packets(
         yield from (frame for _, frame in run)
 
 
-def _write_stimulus(
-    file: IO[str], script: Iterable[Packet | Reset], manifest: Manifest
-) -> tuple[int, int]:
-    """Returns the number of packets, and the highest iteration limit among them."""
+def _write_stimulus(file: IO[str], script: Iterable[Packet | Reset], manifest: Manifest) -> int:
+    """Returns the number of packets."""
     beat_bytes, _ = manifest.beat_bytes
-    count, most_iterations = 0, 1
+    count = 0
     for step in script:
         if isinstance(step, Reset):
             print(0, 0, 0, *(f"{field:x}" for field in astuple(step)), file=file)
@@ -186,9 +186,8 @@ def _write_stimulus(
         data = to_hex(step.samples.tobytes(), beat_bytes)
         file.write(f"{beats:x} {step.user:x} {step.id:x}\n{data}\n")
         count += 1
-        most_iterations = max(most_iterations, step.limit or manifest.parameters["iterations"])
     file.seek(0)
-    return count, int(most_iterations)
+    return count
 
 
 def _read_frames(

@@ -16,8 +16,9 @@ from nbib_hw.decoder.file import fingerprint, load_decoder
 from nbib_hw.errors import InputError
 from nbib_hw.flow.datasheet import datasheet_values, size_warning
 from nbib_hw.flow.generate import generate
+from nbib_hw.flow.harness import run_packets
 from nbib_hw.flow.manifest import read_manifest
-from nbib_hw.flow.packets import expected_frames
+from nbib_hw.flow.packets import Packet, expected_frames
 from nbib_hw.flow.simulators import verilator
 from nbib_hw.flow.templates import render
 from nbib_hw.flow.vectors import read_vectors
@@ -102,6 +103,29 @@ def test_the_datasheet_has_the_decoders_own_figures():
     assert "too large" not in text
 
 
+def test_the_datasheets_scales_give_the_bytes_that_the_model_reads():
+    decoder, text = tiny_decoder(), (tiny_folder() / "datasheet.md").read_text("utf-8")
+    per_unit, per_llr = map(float, re.findall(r"floor\((?:value / A|LLR) × ([\d.]+)\)", text))
+    variance = 1 / (2 * (6 / 18) * 10**0.25)
+    assert per_unit == pytest.approx(1 / decoder.sampling.step, rel=1e-3)
+    assert per_llr == pytest.approx(per_unit * variance / 2, rel=1e-3)
+
+
+@pytest.mark.slow
+@both_sizes
+def test_the_datasheets_throughput_is_met_and_not_far_exceeded(options):
+    text = ((folder := tiny_folder(**options)) / "datasheet.md").read_text("utf-8")
+    clocks, idle = map(int, re.search(r"\*\*(\d+) clocks.*\*\*(\d+) are idle", text).groups())
+    assert clocks - idle == tiny_decoder().code.m
+    rows = re.findall(r"^\| (\d+) \| \d+ \| ([\d.]+) \| [\d.]+ \|$", text, re.M)
+    assert [int(iterations) for iterations, _ in rows] == [1, 2, 5, 6, 10]
+    for iterations, stated in rows:
+        packet = Packet(np.zeros(36, np.int8), int(iterations), early_stop=False)
+        frames = list(run_packets(folder, [packet] * 30))
+        bits_per_clock = 10 * 12 / (frames[20].cycle - frames[10].cycle)
+        assert 1 <= bits_per_clock / float(stated) < 1.1
+
+
 @pytest.mark.parametrize(
     ("kind", "megabits", "verdict"),
     [
@@ -114,7 +138,7 @@ def test_the_datasheet_says_when_memories_cannot_fit(kind, megabits, verdict):
     memory = {"name": "sum", "kind": kind, "depth": 10**5, "width": 10, "count": megabits}
     manifest = replace(read_manifest(tiny_folder()), memories=[memory])
     assert size_warning(manifest).startswith(f"{verdict}: they hold {megabits}.0 Mbit")
-    names = dict.fromkeys(["top", "description", "macro", "verilog", "bench"], "")
+    names = dict.fromkeys(["top", "description", "macro", "verilog", "bench", "upset_macro"], "")
     assert verdict in render("datasheet.md", datasheet_values(manifest) | names).decode()
 
 

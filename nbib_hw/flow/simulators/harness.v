@@ -23,13 +23,16 @@ module harness (
   localparam [31:0] STDIN = 32'h8000_0000;
 
   // `idle` and `back_pressure` are chances out of 65536. A `reset_at` of 0 is never.
-  reg [63:0] packets, beats, patience, idle, back_pressure, noise, reset_at;
+  // A frame takes at most `latency`, and `each_iteration` for every iteration after the first.
+  reg [63:0] packets, beats, latency, each_iteration, default_limit, idle, back_pressure, noise, reset_at;
   reg waits_for_valid, random_start;
   // What power_up.py adds to the decoder reads these.
   integer power_up, inversion;
   initial begin
     if (!($value$plusargs("packets=%d", packets) && $value$plusargs("beats=%d", beats)
-        && $value$plusargs("patience=%d", patience) && $value$plusargs("idle=%d", idle)
+        && $value$plusargs("latency=%d", latency)
+        && $value$plusargs("each_iteration=%d", each_iteration)
+        && $value$plusargs("default_limit=%d", default_limit) && $value$plusargs("idle=%d", idle)
         && $value$plusargs("back_pressure=%d", back_pressure)
         && $value$plusargs("waits_for_valid=%d", waits_for_valid)
         && $value$plusargs("power_up=%d", power_up)
@@ -58,6 +61,7 @@ module harness (
   );
 
   reg [63:0] cycle = 0, begun = 0, beats_left = 0, received = 0, beat = 0, waited = 0;
+  reg [63:0] limit, patience = 0;
   reg [8*`BYTES_OUT+19:0] offered;
   reg [17:0] report;
   reg refused = 0, failed = 0;
@@ -164,6 +168,9 @@ module harness (
       if ($fscanf(STDIN, "%h %h %h", beats_left, next_user, next_id) != 3) $finish;
       if (beats_left != 0) begin
         begun = begun + 1;
+        limit = next_user[7:0] != 0 ? next_user[7:0] : default_limit;
+        if (patience < 2 * (latency + (limit - 1) * each_iteration))
+          patience = 2 * (latency + (limit - 1) * each_iteration);
         if (plan == COUNTING) doomed = doomed - 1;
       end else begin
         if ($fscanf(STDIN, "%h %h %h %h %h %h",
