@@ -1,7 +1,7 @@
 """What a designer knows of a code, and the channel that it designs for."""
 
 from dataclasses import dataclass
-from dataclasses import field as default
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,52 +12,48 @@ from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.field import Field
 from nbib_hw.decoder.tables import NodeShape
+from nbib_hw.design.edge_types import EdgeTypes
 from nbib_hw.hints import Array
 
 
 @dataclass(frozen=True)
 class Ensemble:
-    """The share of the edges that meet columns and rows of each degree, and the rate.
-
-    `punctured` has the share of the columns of each degree that are not sent, where it is not 0.
-    """
+    """The endless codes with these edge types. The degrees are the largest."""
 
     field: Field
-    column_edges: dict[int, float]
-    row_edges: dict[int, float]
+    types: EdgeTypes
+    column_degree: int
+    row_degree: int
     rate: float
-    punctured: dict[int, float] = default(default_factory=dict)
 
     @classmethod
     def of(cls, code: Code) -> Self:
-        def shares(degrees: Array) -> dict[int, float]:
-            values, counts = np.unique(degrees, return_counts=True)
-            return dict(
-                zip(values.tolist(), (values * counts / degrees.sum()).tolist(), strict=True)
-            )
-
-        degrees = code.reduced.column_degrees
-        erased = np.bincount(degrees[list(code.reduced.punctured)])
-        return cls(
-            code.field,
-            shares(degrees),
-            shares(code.reduced.row_degrees),
-            code.rate,
-            {int(d): erased[d] / (degrees == d).sum() for d in np.flatnonzero(erased)},
-        )
+        graph = code.reduced
+        degrees = int(graph.column_degrees.max()), int(graph.row_degrees.max())
+        return cls(code.field, EdgeTypes.of(graph), *degrees, code.rate)
 
     @classmethod
     def regular(cls, field: Field, dv: int, dc: int) -> Self:
-        return cls(field, {dv: 1.0}, {dc: 1.0}, 1 - dv / dc)
+        return cls(field, EdgeTypes.regular(dv, dc), dv, dc, 1 - dv / dc)
 
     @property
+    def is_punctured(self) -> bool:
+        return bool(self.types.punctured.any())
+
+    @property
+    def has_full_columns(self) -> bool:
+        """Whether no variable node has a spare input."""
+        return np.allclose(self.types.column_degrees, max(2, self.column_degree), 0, 1e-9)
+
+    @cached_property
     def is_regular(self) -> bool:
-        return len(self.column_edges) == len(self.row_edges) == 1 and not self.punctured
+        """Whether all symbols are sent, and no node has a spare input."""
+        full_rows = np.allclose(self.types.row_degrees, max(3, self.row_degree), 0, 1e-9)
+        return full_rows and self.has_full_columns and not self.is_punctured
 
     def node_shape(self, sample_bits: int) -> NodeShape:
-        return NodeShape(
-            self.field, sample_bits, max(3, *self.row_edges), max(2, *self.column_edges)
-        )
+        widths = max(3, self.row_degree), max(2, self.column_degree)
+        return NodeShape(self.field, sample_bits, *widths)
 
     def sigma(self, ebn0_db: float) -> float:
         """The noise's standard deviation at unit amplitude."""

@@ -29,7 +29,7 @@ _SHARE_OF_ROUND = 0.3
 # Bounds in dB from the threshold. Beyond the first pair, tables would decode nothing well. Outside
 # the second, evolution cannot tell good tables from bad; its lower end is the default design point.
 _DESIGN_BOUNDS_DB = -1.0, 4.0
-_RACE_BOUNDS_DB = 0.1, 1.0
+_TRIAL_BOUNDS_DB = 0.1, 1.0
 
 # A cost is this much wider than a grade. One bit less loses about 0.02 dB; one more gains little.
 _EXTRA_COST_BITS = 2
@@ -52,11 +52,11 @@ def design(request: Request, element_bits: int = 3) -> Design:
             advance(1)
 
         if request.ebn0_db is None:
-            ebn0_db = _within(threshold, threshold, _RACE_BOUNDS_DB)
+            ebn0_db = _within(threshold, threshold, _TRIAL_BOUNDS_DB)
         else:
             ebn0_db = _within(request.ebn0_db, threshold, _DESIGN_BOUNDS_DB)
         candidates = _candidates(request, ebn0_db, statistics, element_bits)
-        return trials.fastest(candidates, _within(ebn0_db, threshold, _RACE_BOUNDS_DB))
+        return trials.fastest(candidates, _within(ebn0_db, threshold, _TRIAL_BOUNDS_DB))
 
 
 def _within(ebn0_db: float, threshold: float, bounds: tuple[float, float]) -> float:

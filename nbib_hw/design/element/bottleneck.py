@@ -15,10 +15,10 @@ def ideal_costs(joint: Array) -> Array:
     return np.log(joint[0].clip(_TINY)) - np.log(joint[1].clip(_TINY))
 
 
-def doubt(joint: Array, costs: Array) -> Array:
+def cross_entropy(joint: Array, costs: Array) -> Array:
     """The nats about the truth that each value leaves unknown to a node that believes `costs`.
 
-    With ideal costs the sum is the equivocation, so less doubt is more mutual information.
+    With ideal costs the sum is the equivocation, so less of it is more mutual information.
     """
     return joint[0] * np.logaddexp(0, -costs) + joint[1] * np.logaddexp(0, costs)
 
@@ -26,7 +26,7 @@ def doubt(joint: Array, costs: Array) -> Array:
 def best_grades(
     joint: Array, grades: int, unit: float, limit: int, lowest_top: int
 ) -> tuple[Array, Array]:
-    """The thresholds, and the costs of up to `limit` units, that leave the least doubt.
+    """The thresholds, and the costs of up to `limit` units, that leave the least cross-entropy.
 
     Grades are runs of values, so dynamic programming finds the optimum. Grade 0 costs nothing,
     and the top grade starts at the value `lowest_top` or later.
@@ -37,13 +37,13 @@ def best_grades(
     runs = np.pad(from_start, ((0, 0), (0, 1), (1, 0)))
     costs = np.rint(ideal_costs(runs) / unit).clip(1, limit)
     costs[0] = 0
-    doubts = doubt(runs, costs * unit)
-    doubts[np.tril_indices(values + 1)] = np.inf
-    doubts[:lowest_top, -1] = np.inf
+    losses = cross_entropy(runs, costs * unit)
+    losses[np.tril_indices(values + 1)] = np.inf
+    losses[:lowest_top, -1] = np.inf
 
-    least, starts = doubts[0], []
+    least, starts = losses[0], []
     for _ in range(grades - 1):
-        totals = least[:, None] + doubts
+        totals = least[:, None] + losses
         least = totals.min(axis=0)
         starts.append(totals.argmin(axis=0))
     edges = [values]

@@ -1,63 +1,73 @@
 """Sampled density evolution for element tables, on the decoder's own node operations.
 
-A population of messages stands for a density. Every node draws its inputs from a population at
-random, and each input crosses an edge of random weight. The decoder treats all codewords alike,
-ties included, so the true symbol is always 0.
+A population of messages stands for the density of each edge type. Every node draws its inputs from
+the types that it meets, and each input crosses an edge of random weight. The decoder treats all
+codewords alike, ties included, so the true symbol is always 0.
 """
-
-from functools import cache
 
 import numpy as np
 
 from nbib_hw.decoder.element import LEVEL_LIMIT, ElementTables
+from nbib_hw.design.element.checks import CheckNodes, full_checks
+from nbib_hw.design.element.population import NOBODY, Population, Sources, fetch
 from nbib_hw.design.ensemble import Ensemble, sample_likelihoods
 from nbib_hw.design.request import Design
 from nbib_hw.hints import Array
 from nbib_hw.kernels import element as nodes
 from nbib_hw.kernels.compiling import compiled_in_place
 from nbib_hw.kernels.element import Staircases
-from nbib_hw.kernels.vector import LANES, load, rotate, store, vectors, where
+from nbib_hw.kernels.vector import LANES, load, store, vectors
 
 # Nodes with a grade for every cost, which lose nothing to rounding.
 _UNGRADED = Staircases(*[np.arange(LEVEL_LIMIT, dtype=np.uint8).repeat(2).reshape(-1, 2)] * 4)
 
 
 class Evolution:
-    """Flooding iterations on `blocks` · `LANES` messages."""
+    """Flooding iterations on about `blocks` · `LANES` messages."""
 
     def __init__(
-        self, ensemble: Ensemble, design: Design, blocks: int, rng: np.random.Generator
+        self,
+        ensemble: Ensemble,
+        design: Design,
+        blocks: int,
+        rng: np.random.Generator,
+        checks: CheckNodes = full_checks,
     ) -> None:
-        tables = design.tables
+        tables, q = design.tables, ensemble.field.q
         assert isinstance(tables, ElementTables)
+        self._ensemble, self._rng, self._checks = ensemble, rng, checks
+        self._stairs, self._others = Staircases.of(tables), tables.shape.column_width - 1
+        self._population = Population(ensemble.types, blocks, rng)
+        self._blocks = blocks = len(self._population)
         likelihoods = sample_likelihoods(design.sampling, ensemble.sigma(design.ebn0_db))
-        self._field, self._others, self._rng = ensemble.field, tables.shape.column_width - 1, rng
-        self._stairs = Staircases.of(tables)
-        self._channel = _channel_values(tables, likelihoods[:, 0], blocks, rng)
-        self._column_degrees = _stratified(ensemble.column_edges, blocks, rng)
-        for degree, share in ensemble.punctured.items():
-            erased = (self._column_degrees == degree) & (rng.random((blocks, LANES)) < share)
-            by_lane = self._channel.swapaxes(1, 2)
-            by_lane[erased] = 0
-            # Ties go to the hard decision, which for an erasure is no likelier to be true.
-            by_lane[erased, -1] = rng.integers(self._field.q, size=erased.sum())
-        row_degrees = _stratified(ensemble.row_edges, blocks, rng)[:, None]
-        self._rows = {degree: row_degrees == degree for degree in ensemble.row_edges}
-        self._excess, self._best = vectors(blocks, self._field.q), vectors(blocks)
-        self._heard = vectors(0, blocks, self._field.q + 1)
+        punctured = ensemble.types.punctured[self._population.types]
+        self._channel = _channel_values(tables, likelihoods[:, 0], punctured, rng)
+        # Skipping this part of the random stream would change the tables that a seed gives.
+        for _ in range(2):
+            rng.permutation(blocks * LANES)
+        self._excess, self._best = vectors(blocks, q), vectors(blocks)
+        self._answers = vectors(blocks, q + 1)
+        self._heard = Sources(*np.zeros((2, 0, blocks), dtype=int))
 
     def step(self) -> float:
-        """Run one iteration, and return the share of wrong decisions."""
-        q, blocks = self._field.q, len(self._best)
-        inputs = self._channel, self._column_degrees, self._heard, self._weights(len(self._heard))
-        scratch = vectors(q, dtype=np.uint16), vectors(q)
+        """Run one iteration, and return the share of the symbols that are decided wrongly."""
+        field, types = self._ensemble.field, self._ensemble.types
+        weights = self._weights(len(self._heard.blocks))
+        inputs = self._channel, self._answers, self._heard, weights, field.products
+        scratch = vectors(field.q + 1), vectors(field.q, dtype=np.uint16), vectors(field.q)
         _variable_nodes(self._stairs, *inputs, *scratch, self._excess, self._best)
         to_checks = self._graded(self._stairs)
-        answers = self._check_nodes(self._stairs, to_checks)
-        self._heard = np.stack([self._draw(answers) for _ in range(self._others)])
-        decisions = vectors(blocks)
-        _decisions(self._stairs, to_checks, self._heard[0], self._field.products[1], decisions)
-        return np.count_nonzero(decisions) / decisions.size
+        self._answers = self._check_nodes(self._stairs, to_checks)
+        self._heard = self._population.neighbours(types.at_column, self._others)
+
+        # A decision needs an answer of the block's own type, as all are in a regular code.
+        regular = self._ensemble.is_regular
+        own = self._heard if regular else self._population.neighbours(np.eye(len(types)), 1)
+        decisions = vectors(self._blocks)
+        times = field.products[1]
+        _decisions(self._stairs, to_checks, self._answers, own, times, scratch[0], decisions)
+        wrong = np.count_nonzero(decisions, axis=1) * self._population.weights(types.symbol_shares)
+        return float(wrong.sum() / decisions.size)
 
     def joints(self) -> tuple[Array, Array]:
         """How often an element has each cost, with the best symbol true (row 0) or itself (row 1).
@@ -66,83 +76,54 @@ class Evolution:
         both as they would be without grades.
         """
         to_checks = self._graded(_UNGRADED)
-        return _joint(to_checks), _joint(self._check_nodes(_UNGRADED, to_checks))
+        return self._joint(to_checks), self._joint(self._check_nodes(_UNGRADED, to_checks))
 
     def _weights(self, edges: int) -> Array:
-        shape = edges, len(self._best)
-        return self._field.products[self._rng.integers(1, self._field.q, size=shape)]
+        return self._rng.integers(1, self._ensemble.field.q, size=(edges, self._blocks))
 
     def _graded(self, stairs: Staircases) -> Array:
-        messages = vectors(len(self._best), self._field.q + 1)
-        _grade(stairs, self._excess, self._best, self._weights(1)[0], messages)
+        field = self._ensemble.field
+        messages = vectors(self._blocks, field.q + 1)
+        _grade(stairs, self._excess, self._best, field.products[self._weights(1)[0]], messages)
         return messages
 
-    def _draw(self, messages: Array) -> Array:
-        """The blocks in a new order, and each turned by some lanes so that the lanes mix."""
-        drawn, blocks = vectors(*messages.shape[:-1]), len(messages)
-        _mix(messages, self._rng.permutation(blocks), self._rng.integers(LANES, size=blocks), drawn)
-        return drawn
-
     def _check_nodes(self, stairs: Staircases, to_checks: Array) -> Array:
-        @cache
-        def sum_of(terms: int) -> Array:
-            if terms == 1:
-                return to_checks
-            sums = vectors(*to_checks.shape[:-1])
-            if terms == 0:
-                _certain_zeros(stairs, sums)
-            else:
-                halves = sum_of(terms - terms // 2), sum_of(terms // 2)
-                _sums(stairs, *map(self._draw, halves), sums)
-            return sums
+        return self._checks(self._ensemble, self._population, stairs, to_checks)
 
-        answers = vectors(*to_checks.shape[:-1])
-        for degree, lanes in self._rows.items():
-            answers |= sum_of(degree - 1) * lanes.view(np.uint8)
-        sum_of.cache_clear()  # it refers to itself, and would keep its arrays alive
-        return answers
-
-
-def _joint(messages: Array) -> Array:
-    counts = np.zeros((2, LEVEL_LIMIT), dtype=np.int64)
-    _count(messages, counts)
-    return counts
-
-
-def _stratified(shares: dict[int, float], blocks: int, rng: np.random.Generator) -> Array:
-    """A byte for every lane, in random order but in the exact shares, which spares much noise."""
-    quantiles = (np.arange(blocks * LANES) + 0.5) / (blocks * LANES)
-    picks = np.searchsorted(np.cumsum(list(shares.values())), quantiles)
-    return rng.permutation(np.array(list(shares), dtype=np.uint8)[picks]).reshape(blocks, LANES)
+    def _joint(self, messages: Array) -> Array:
+        counts = np.zeros((2, LEVEL_LIMIT))
+        _count(messages, self._population.weights(self._ensemble.types.shares), counts)
+        return counts
 
 
 def _channel_values(
-    tables: ElementTables, likelihoods: Array, blocks: int, rng: np.random.Generator
+    tables: ElementTables, likelihoods: Array, punctured: Array, rng: np.random.Generator
 ) -> Array:
-    bits = tables.shape.field.bits
+    """Samples come in random order but in their exact shares, which spares much noise."""
+    field, blocks = tables.shape.field, len(punctured)
     costs = np.concatenate([tables.sample_costs[::-1], tables.sample_costs])
-    channel = vectors(blocks, bits + 1)
-    for bit in range(bits):
-        samples = _stratified(dict(enumerate(likelihoods)), blocks, rng)
+    quantiles = (np.arange(blocks * LANES) + 0.5) / (blocks * LANES)
+    in_order = np.searchsorted(np.cumsum(likelihoods), quantiles).astype(np.uint8)
+    channel = vectors(blocks, field.bits + 1)
+    for bit in range(field.bits):
+        samples = rng.permutation(in_order).reshape(blocks, LANES)
         channel[:, bit] = costs[samples]
-        channel[:, bits] |= (samples < len(tables.sample_costs)).view(np.uint8) << bit
+        channel[:, -1] |= (samples < len(tables.sample_costs)).view(np.uint8) << bit
+    channel[punctured] = 0
+    # Ties go to the hard decision, which for an erasure is no likelier to be true than any other.
+    channel[punctured, -1] = rng.integers(field.q, size=(punctured.sum(), LANES))
     return channel
-
-
-@compiled_in_place
-def _mix(messages: Array, order: Array, turns: Array, mixed: Array) -> None:
-    for block in range(len(mixed)):
-        for x in range(mixed.shape[1]):
-            store(mixed[block], x, rotate(load(messages[order[block]], x), turns[block]))
 
 
 @compiled_in_place
 def _variable_nodes(
     stairs: Staircases,
     channel: Array,
-    degrees: Array,
-    heard: Array,
-    times: Array,
+    answers: Array,
+    heard: Sources,
+    weights: Array,
+    products: Array,
+    answer: Array,
     total: Array,
     costs: Array,
     excess: Array,
@@ -151,11 +132,11 @@ def _variable_nodes(
     for block in range(len(channel)):
         hard = nodes.hard_decision(channel[block])
         nodes.start_total(channel[block], total)
-        for edge in range(len(heard)):
-            nodes.read_costs(heard[edge, block], times[edge, block], hard, stairs, costs)
-            for x in range(len(costs)):
-                store(costs, x, where(load(degrees, block) >= edge + 2, load(costs, x), 0))
-            nodes.accumulate(costs, total)
+        for edge in range(len(weights)):
+            if heard.blocks[edge, block] != NOBODY:
+                fetch(answers[heard.blocks[edge, block]], heard.turns[edge, block], answer)
+                nodes.read_costs(answer, products[weights[edge, block]], hard, stairs, costs)
+                nodes.accumulate(costs, total)
         store(best, block, hard ^ nodes.subtract_least(total, excess[block]))
 
 
@@ -166,32 +147,28 @@ def _grade(stairs: Staircases, excess: Array, best: Array, times: Array, message
 
 
 @compiled_in_place
-def _certain_zeros(stairs: Staircases, messages: Array) -> None:
-    for block in range(len(messages)):
-        nodes.set_certain_zero(stairs, messages[block])
-
-
-@compiled_in_place
-def _sums(stairs: Staircases, left: Array, right: Array, sums: Array) -> None:
-    for block in range(len(sums)):
-        nodes.add(left[block], right[block], stairs, sums[block])
-
-
-@compiled_in_place
 def _decisions(
-    stairs: Staircases, to_checks: Array, answers: Array, times: Array, decisions: Array
+    stairs: Staircases,
+    to_checks: Array,
+    answers: Array,
+    own: Sources,
+    times: Array,
+    answer: Array,
+    decisions: Array,
 ) -> None:
     for block in range(len(decisions)):
-        store(decisions, block, nodes.decide(to_checks[block], answers[block], times, stairs))
+        fetch(answers[own.blocks[0, block]], own.turns[0, block], answer)
+        store(decisions, block, nodes.decide(to_checks[block], answer, times, stairs))
 
 
 @compiled_in_place
-def _count(messages: Array, counts: Array) -> None:
-    for message in messages:
+def _count(messages: Array, weights: Array, counts: Array) -> None:
+    for block in range(len(messages)):
+        message = messages[block]
         for lane in range(LANES):
             best = message[-1, lane]
             if best:
-                counts[1, message[best, lane]] += 1
+                counts[1, message[best, lane]] += weights[block]
             else:
                 for x in range(1, len(message) - 1):
-                    counts[0, message[x, lane]] += 1
+                    counts[0, message[x, lane]] += weights[block]

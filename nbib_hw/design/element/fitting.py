@@ -7,7 +7,7 @@ import numpy as np
 
 from nbib_hw.channel.sampling import Sampling
 from nbib_hw.decoder.element import LEVEL_LIMIT, ElementTables
-from nbib_hw.design.element.bottleneck import best_grades, doubt, ideal_costs
+from nbib_hw.design.element.bottleneck import best_grades, cross_entropy, ideal_costs
 from nbib_hw.design.ensemble import Ensemble, best_sampling, sample_likelihoods
 from nbib_hw.design.request import Design, Request
 from nbib_hw.hints import Array
@@ -64,7 +64,7 @@ def grading(
     to it would ask for.
     """
     unit, limit, trust = precision
-    lone_symbols = 1 in ensemble.column_edges and ensemble.field.bits > 1
+    lone_symbols = ensemble.types.column_degrees.min() == 1 and ensemble.field.bits > 1
     lowest_top = min(limit, round((_LOWEST_LONE_TOP if lone_symbols else _LOWEST_TOP) / unit))
     answers = _coarsened(statistics.answers, precision)
     thresholds, costs = best_grades(answers, grades, unit / trust, limit, lowest_top)
@@ -83,7 +83,7 @@ def fit(
     sampling, sample_costs = _channel(request, ebn0_db, unit, surest)
     levels, pair_thresholds = _pair_table(to_checks, thresholds)
     overrule = costs * unit / trust > worth[:, None]
-    if request.ensemble.punctured:
+    if request.ensemble.is_punctured:
         pair_thresholds = pair_thresholds.clip(levels[:-1] + 1, levels[1:])
         overrule[:, 0] = False
     arrays = {
@@ -112,7 +112,7 @@ def _coarsened(joint: Array, precision: Precision) -> Array:
 
 def _channel(request: Request, ebn0_db: float, unit: float, limit: int) -> tuple[Sampling, Array]:
     """The sampling whose costs survive rounding best, and those costs."""
-    sigma, erasing = request.ensemble.sigma(ebn0_db), bool(request.ensemble.punctured)
+    sigma, erasing = request.ensemble.sigma(ebn0_db), request.ensemble.is_punctured
     centre = best_sampling(request.sample_bits, sigma, erasing)
     options = []
     for step in centre.step * _STEP_FACTORS:
@@ -121,7 +121,7 @@ def _channel(request: Request, ebn0_db: float, unit: float, limit: int) -> tuple
         costs = np.rint(ideal_costs(joint) / unit).clip(0, limit)
         if erasing:
             costs[0] = 0
-        options.append((doubt(joint, costs * unit).sum(), sampling, costs))
+        options.append((cross_entropy(joint, costs * unit).sum(), sampling, costs))
     return min(options, key=lambda option: option[0])[1:]
 
 

@@ -16,6 +16,7 @@ _TARGET_ERROR_RATE = 1e-3
 _THRESHOLD_ITERATIONS = 40
 _MAX_ITERATIONS = 60
 _SHANNON_LIMIT_DB = -1.59
+_HIGHEST_DB = 20
 _RESOLUTION_DB = 1 / 32
 
 
@@ -31,8 +32,8 @@ class Trials:
         """The lowest Eb/N0 at which evolution converges: stride to a bracket, then bisect it."""
 
         def converges(ebn0_db: float) -> bool:
-            if ebn0_db < _SHANNON_LIMIT_DB:
-                return False
+            if not _SHANNON_LIMIT_DB <= ebn0_db <= _HIGHEST_DB:
+                return ebn0_db > _HIGHEST_DB
             evolution = self._evolution(self._fine(statistics, ebn0_db), self._blocks // 2)
             return any(evolution.step() <= _TARGET_ERROR_RATE for _ in range(_THRESHOLD_ITERATIONS))
 
@@ -59,7 +60,7 @@ class Trials:
         return Statistics(*np.average(joints, axis=0, weights=weights))
 
     def fastest(self, candidates: Sequence[Design], ebn0_db: float) -> Design:
-        """A race in heats. Each drops the slower half, and gives the rest twice the messages."""
+        """Successive halving: each round drops the slower half, and doubles the messages."""
         blocks, times = self._blocks, dict.fromkeys(candidates, 0.0)
         while len(times) > 1:
             for design in times:
@@ -88,9 +89,13 @@ class Trials:
 
 def _population(ensemble: Ensemble) -> int:
     """Blocks of messages. Large fields and large or varied nodes get fewer, to bound the time."""
-    rows, columns = ensemble.row_edges, ensemble.column_edges
-    operations = len(rows) + max(rows).bit_length() + max(columns)
-    return max(16, 6144 // (max(2, ensemble.field.bits) * max(12, operations)))
+    types = ensemble.types
+    if ensemble.is_regular:
+        operations = 1 + ensemble.row_degree.bit_length() + ensemble.column_degree
+    else:
+        operations = round(types.shares @ (types.row_degrees + types.column_degrees))
+    blocks = 6144 // (max(2, ensemble.field.bits) * max(12, operations))
+    return max(16, 2 * len(types), blocks)
 
 
 def _iteration_weights(error_rates: Array) -> Array:

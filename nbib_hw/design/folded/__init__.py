@@ -3,7 +3,11 @@
 import numpy as np
 
 from nbib_hw.decoder.folded import require_feasible
-from nbib_hw.design.folded.evolution import Evolution
+from nbib_hw.decoder.tables import NodeShape
+from nbib_hw.design import exit_analysis
+from nbib_hw.design.folded.centroids import Centroids
+from nbib_hw.design.folded.irregular import evolve
+from nbib_hw.design.folded.regular import Evolution
 from nbib_hw.design.request import Design, Request
 from nbib_hw.progress import progress
 
@@ -11,9 +15,11 @@ SIZES = {"classes": "classes of folded messages (default: 16 in GF(2), 21 in GF(
 
 _DEFAULT_CLASSES = {2: 16, 4: 21}
 _WIDE_FIELD_CLASSES = 12
+_TASK = "Designing folded tables"
 # KL-means moves classes slowly, so they are found afresh as the states and weights settle.
 _SEARCHES, _SEARCH_PASSES = 3, 7
 _DESIGN_PASSES = 20
+_RUNS, _FRESH_RUNS = 8, (0, 1, 3)
 _START_DB = 2.5
 _MARGIN_DB = 0.05
 # Tables for a channel further from the threshold than this fail at every useful noise level.
@@ -21,13 +27,19 @@ _BELOW_DB, _ABOVE_DB = 1.0, 4.0
 
 
 def design(request: Request, classes: int | None = None) -> Design:
-    shape = request.ensemble.node_shape(request.sample_bits)
+    ensemble = request.ensemble
+    shape = ensemble.node_shape(request.sample_bits)
     if classes is None:
         classes = _DEFAULT_CLASSES.get(shape.field.q, _WIDE_FIELD_CLASSES)
     require_feasible(shape, classes)
+    if ensemble.has_full_columns and not ensemble.is_punctured:
+        return _with_classes_for_each_step(request, shape, classes)
+    return _with_shared_classes(request, shape, classes)
+
+
+def _with_classes_for_each_step(request: Request, shape: NodeShape, classes: int) -> Design:
     evolution = Evolution(request.ensemble, shape, classes, np.random.default_rng(request.seed))
-    passes = _SEARCHES * _SEARCH_PASSES + _DESIGN_PASSES
-    with progress("Designing folded tables", passes) as advance:
+    with progress(_TASK, _SEARCHES * _SEARCH_PASSES + _DESIGN_PASSES) as advance:
         threshold_db = _START_DB
         for _ in range(_SEARCHES):
             evolution.restart()
@@ -42,6 +54,21 @@ def design(request: Request, classes: int | None = None) -> Design:
             advance(1)
         evolution.finish(ebn0_db)
     return Design(evolution.tables, evolution.sampling, ebn0_db)
+
+
+def _with_shared_classes(request: Request, shape: NodeShape, classes: int) -> Design:
+    ensemble, rng = request.ensemble, np.random.default_rng(request.seed)
+    with progress(_TASK, _RUNS) as advance:
+        centroids = Centroids.first_guess(shape, classes, ensemble.is_punctured, rng)
+        threshold_db = lowest_db = exit_analysis.sum_product_threshold(ensemble)
+        for run in range(_RUNS):
+            # A run can only raise its Eb/N0, so it starts below the last one's.
+            threshold_db, *cells = evolve(ensemble, centroids, (lowest_db + threshold_db) / 2)
+            centroids = centroids.fitted(*cells, afresh=rng if run in _FRESH_RUNS else None)
+            advance(1)
+    ebn0_db = _design_point(threshold_db, request.ebn0_db)
+    sigma = ensemble.sigma(ebn0_db)
+    return Design(centroids.tables(sigma), centroids.sampling(sigma), ebn0_db)
 
 
 def _design_point(threshold_db: float, requested_db: float | None) -> float:

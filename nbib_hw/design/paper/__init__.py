@@ -53,10 +53,10 @@ def design(request: Request, **sizes: int) -> Design:
 
 def _require_regular(ensemble: Ensemble) -> None:
     advice = _alternative(ensemble.field.q)
-    if len(ensemble.column_edges) > 1:
-        raise InputError(f"paper tables need a regular code, and this one is irregular; {advice}")
-    if min(ensemble.column_edges) < 2 or max(ensemble.row_edges) < 3:
+    if ensemble.column_degree < 2 or ensemble.row_degree < 3:
         raise InputError(f"paper tables need columns of degree 2 and rows of 3 or more; {advice}")
+    if not ensemble.has_full_columns:
+        raise InputError(f"paper tables need a regular code, and this one is irregular; {advice}")
 
 
 def _alternative(q: int) -> str:
@@ -69,7 +69,7 @@ def _design_point(request: Request, alphabets: AlphabetSizes) -> float:
     """The threshold for 40 iterations, rounded up to 0.1 dB; or the paper's point, if it works."""
     ensemble = request.ensemble
     search = Search(ensemble, alphabets, request.sample_bits, _PAPER_ITERATIONS)
-    degrees = *ensemble.column_edges, *ensemble.row_edges
+    degrees = ensemble.column_degree, ensemble.row_degree
     if ensemble.is_regular and (ensemble.field.q, *degrees) == (4, 3, 6):
         with progress("trying the paper's design point"):
             if search.trial(_PAPER_EBN0_DB).converged:

@@ -44,12 +44,9 @@ class Evolution:
         sigma = ensemble.sigma(ebn0_db)
         rng = np.random.default_rng(seed)
         self.shape = ensemble.node_shape(sample_bits)
-        punctured_share = sum(ensemble.punctured.values())
-        self._erasing = punctured_share > 0
-        width = self.shape.row_width
-        self._empty_share = sum(
-            s * (width - d) / (width - 1) for d, s in ensemble.row_edges.items()
-        )
+        types, self._erasing = ensemble.types, ensemble.is_punctured
+        punctured_share = types.shares @ types.punctured
+        self._empty_share = 1 - types.shares @ (types.row_degrees - 1) / (self.shape.row_width - 1)
         self.sampling = best_sampling(sample_bits, sigma, self._erasing)
         self.lookups: dict[str, Array] = {}
         self._bottlenecks = {
