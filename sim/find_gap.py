@@ -4,7 +4,8 @@
 
 For each decoder this finds the two points of a grid between which its curve crosses the target,
 and interpolates the logarithm of the rate. The counts go to CSV files of `nbib ber` in the folder,
-named after the code and the decoder, so a second run only measures what is new.
+named after the code and the decoder, so a second run only measures what is new. Sum-product
+gets the decoders' link.
 """
 
 import argparse
@@ -14,13 +15,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from nbib_hw.cli.link_options import add_link_options, linked
 from nbib_hw.cli.matrix_options import add_matrix_options, read_matrix
+from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.file import fingerprint, load_decoder
 from nbib_hw.errors import InputError, NbibError, require_range
 from nbib_hw.model.baselines.baseline import Baseline
 from nbib_hw.model.rates.measure import measure_error_rates
-from nbib_hw.model.rates.point import Point
+from nbib_hw.model.rates.point import Point, code_label
 from nbib_hw.model.rates.trial import AnyDecoder
 
 SCOUTING_ERRORS = 10
@@ -79,7 +82,8 @@ def find_crossing(
 
 def report(name: str, decoder: AnyDecoder, start: float, args: argparse.Namespace) -> Crossing:
     kind = fingerprint(decoder) if isinstance(decoder, Decoder) else decoder.algorithm
-    path = args.folder / f"{decoder.code.digest}-{kind}.csv"
+    code = decoder.code
+    path = args.folder / f"{code_label(code) if code.has_link else code.digest}-{kind}.csv"
 
     def measure(level: float, errors: int, frames: int) -> Point:
         return measure_error_rates(
@@ -99,6 +103,21 @@ def report(name: str, decoder: AnyDecoder, start: float, args: argparse.Namespac
     return found
 
 
+def common_code(given: Code, decoders: dict[str, Decoder]) -> Code:
+    """The matrix with the decoders' link, which must include what is given and be one for all."""
+    for path, decoder in decoders.items():
+        if (decoder.code.field, decoder.code.digest) != (given.field, given.digest):
+            raise InputError(f"{path}: decodes another code than the matrix")
+        own = decoder.code
+        given = given.with_link(
+            bit_order=own.bit_order, punctured=own.punctured, shortened=own.shortened
+        )
+    for path, decoder in decoders.items():
+        if code_label(decoder.code) != code_label(given):
+            raise InputError(f"{path}: has another link than the matrix or the other decoders")
+    return given
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -114,14 +133,12 @@ def main() -> None:
     parser.add_argument("--start", type=float, default=1.0, help="a first guess, in dB")
     parser.add_argument("--workers", type=int)
     add_matrix_options(parser)
+    add_link_options(parser)
     args = parser.parse_args()
 
     require_range("the step", args.step, 0.001, 5)
-    code = read_matrix(args.matrix, args)
     decoders = {path: load_decoder(path) for path in args.decoders}
-    for path, decoder in decoders.items():
-        if (decoder.code.field, decoder.code.digest) != (code.field, code.digest):
-            raise InputError(f"{path}: decodes another code than {args.matrix}")
+    code = common_code(linked(read_matrix(args.matrix, args), args), decoders)
     args.folder.mkdir(parents=True, exist_ok=True)
     reference = report("sum-product", Baseline(code), args.start, args)
     for path, decoder in decoders.items():

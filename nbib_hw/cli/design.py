@@ -1,6 +1,7 @@
 """`nbib design`, and the design options that other commands share."""
 
 import argparse
+import warnings
 from typing import Any
 
 from nbib_hw.cli.link_options import add_link_options, linked
@@ -9,7 +10,7 @@ from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.decoder.file import save_decoder
 from nbib_hw.decoder.kinds import KINDS
-from nbib_hw.design.designer import design_decoder, size_options
+from nbib_hw.design.designer import DesignWarning, design_decoder, size_options
 from nbib_hw.errors import blaming
 from nbib_hw.files.output import require_writable
 
@@ -75,12 +76,15 @@ def given_design_options(args: argparse.Namespace) -> list[str]:
 
 def design_from(code: Code, args: argparse.Namespace) -> Decoder:
     options = _given(args)
-    decoder = design_decoder(code, **options)
+    with warnings.catch_warnings(record=True, action="always", category=DesignWarning) as caught:
+        decoder = design_decoder(code, **options)
     if options.get("ebn0_db", decoder.design_ebn0_db) != decoder.design_ebn0_db:
         note(
             f"designed at {decoder.design_ebn0_db:.2f} dB, since {options['ebn0_db']:g} dB is too "
             "far from the threshold to give working tables"
         )
+    for warning in caught:
+        note(str(warning.message))
     return decoder
 
 

@@ -1,5 +1,6 @@
 """From a code to a decoder, with any kind of tables."""
 
+import warnings
 from collections.abc import Iterable
 
 from nbib_hw.channel.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
@@ -8,12 +9,20 @@ from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
 from nbib_hw.decoder.kinds import kind_named
 from nbib_hw.design.edge_order import with_urgent_edges_first
 from nbib_hw.design.ensemble import Ensemble
-from nbib_hw.design.request import Request
+from nbib_hw.design.exit_analysis import sum_product_threshold
+from nbib_hw.design.request import Design, Request
 from nbib_hw.design.scheduling import plan_schedule
 from nbib_hw.errors import InputError, require_range, require_seed
 
 MAX_ROW_DEGREE = 64
 MAX_COLUMN_DEGREE = 32
+
+# Default tables are designed up to about 1 dB above sum-product's threshold.
+_FAR_DB = 1.5
+
+
+class DesignWarning(UserWarning):
+    """The tables are designed far above the Eb/N0 at which the code could work."""
 
 
 def default_kind(q: int) -> str:
@@ -43,7 +52,8 @@ def design_decoder(
 
     `sizes` are that kind's own options, such as `classes` or `element_bits`. Without `ebn0_db`
     the design point follows from the decoding threshold. Equal arguments give equal decoders.
-    The link's options add to the code's own, as in `Code.with_link`.
+    The link's options add to the code's own, as in `Code.with_link`. A `DesignWarning` says
+    when the design point lies far above sum-product's threshold.
     """
     code = code.with_link(bit_order=bit_order, punctured=punctured, shortened=shortened)
     kind = tables or default_kind(code.field.q)
@@ -65,10 +75,27 @@ def design_decoder(
     flooding = schedule == "flooding"
     request = Request(Ensemble.of(code), sample_bits, iterations, flooding, ebn0_db, seed)
     design = kind_named(kind).designer().design(request, **sizes)
+    _warn_of_a_high_design_point(request, design)
     order = plan_schedule(code, flooding, seed)
     if "row" not in design.tables.architectures:
         order = with_urgent_edges_first(order)
     return Decoder(order, design.sampling, design.tables, iterations, design.ebn0_db)
+
+
+def _warn_of_a_high_design_point(request: Request, design: Design) -> None:
+    threshold_db = sum_product_threshold(request.ensemble)
+    if design.ebn0_db - threshold_db <= _FAR_DB:
+        return
+    if request.ebn0_db is None or request.ebn0_db < design.ebn0_db:
+        advice = f"these {design.tables.kind} tables fit the code poorly; try larger ones or others"
+    else:
+        advice = "the tables may lose much at a lower Eb/N0"
+    warnings.warn(
+        f"the design point, {design.ebn0_db:.2f} dB, is far above sum-product's threshold of about "
+        f"{threshold_db:.1f} dB: {advice}",
+        DesignWarning,
+        stacklevel=3,
+    )
 
 
 def _require_decodable(code: Code) -> None:

@@ -26,7 +26,7 @@ CASES = [("folded", 2), ("folded", 4), ("element", 4), ("paper", 4)]
 @cache
 def punctured_decoder(kind, q):
     code = construct_code(q, 96, 3, 6, seed=1).with_link(punctured="0-15", shortened="90-95")
-    return design_decoder(code, kind, ebn0_db=3.0, **SIZES[kind])
+    return design_decoder(code, kind, ebn0_db=2.5, **SIZES[kind])
 
 
 def frames_with_and_without_codewords(decoder, frames, ebn0_db):

@@ -1,9 +1,13 @@
 import math
+from dataclasses import replace
 
 import pytest
 
+from nbib_hw.design.scheduling import plan_schedule
+from nbib_hw.errors import InputError
 from nbib_hw.model.rates.point import Point
-from sim.find_gap import find_crossing
+from sim.find_gap import common_code, find_crossing
+from tests.support import small_decoder
 
 
 def waterfall(level, frame_errors, max_frames):
@@ -20,3 +24,11 @@ def test_the_crossing_is_found_from_either_side(rate, target, start):
     found = find_crossing(waterfall, rate, target, 1000, 0.1, start)
     assert found.ebn0_db == pytest.approx(2.28, abs=0.001)
     assert 0.003 < found.margin < 0.02
+
+
+def test_sum_product_gets_the_link_that_all_decoders_have():
+    plain = small_decoder()
+    linked = replace(plain, schedule=plan_schedule(plain.code.with_link(shortened=[0])))
+    assert common_code(plain.code, {"a": linked}).shortened == (0,)
+    with pytest.raises(InputError, match="a: has another link"):
+        common_code(plain.code, {"a": plain, "b": linked})

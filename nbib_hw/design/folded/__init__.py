@@ -4,7 +4,7 @@ import numpy as np
 
 from nbib_hw.decoder.folded import require_feasible
 from nbib_hw.decoder.tables import NodeShape
-from nbib_hw.design import exit_analysis
+from nbib_hw.design.exit_analysis import sum_product_threshold
 from nbib_hw.design.folded.centroids import Centroids
 from nbib_hw.design.folded.irregular import evolve
 from nbib_hw.design.folded.regular import Evolution
@@ -60,11 +60,13 @@ def _with_shared_classes(request: Request, shape: NodeShape, classes: int) -> De
     ensemble, rng = request.ensemble, np.random.default_rng(request.seed)
     with progress(_TASK, _RUNS) as advance:
         centroids = Centroids.first_guess(shape, classes, ensemble.is_punctured, rng)
-        threshold_db = lowest_db = exit_analysis.sum_product_threshold(ensemble)
+        threshold_db = lowest_db = sum_product_threshold(ensemble)
         for run in range(_RUNS):
             # A run can only raise its Eb/N0, so it starts below the last one's.
-            threshold_db, *cells = evolve(ensemble, centroids, (lowest_db + threshold_db) / 2)
-            centroids = centroids.fitted(*cells, afresh=rng if run in _FRESH_RUNS else None)
+            start_db = (lowest_db + threshold_db) / 2
+            threshold_db, belief_cells, sum_cells = evolve(ensemble, centroids, start_db)
+            afresh = rng if run in _FRESH_RUNS else None
+            centroids = centroids.fitted(belief_cells, sum_cells, afresh)
             advance(1)
     ebn0_db = _design_point(threshold_db, request.ebn0_db)
     sigma = ensemble.sigma(ebn0_db)

@@ -25,8 +25,9 @@ _PAPER_EBN0_DB = 1.5
 _PAPER_ITERATIONS = 40
 _LARGEST_FIELD_OF_OTHER_KINDS = 64
 _ROUNDS = 4
-# The least share of the channel's doubt in the messages for the first and for the last set. More
-# to the end leaves small alphabets no index sure enough to finish a frame; less wrecks slow frames.
+# The least share of the channel's equivocation in the messages for the first and for the last set.
+# More at the end leaves small alphabets no index sure enough to finish a frame; less wrecks slow
+# frames.
 _PACE = (0.75, 0.25)
 
 
@@ -79,11 +80,11 @@ def _design_point(request: Request, alphabets: AlphabetSizes) -> float:
 
 def _evolve(evolution: Evolution, shapes: dict[str, TableShape], sets: int) -> dict[str, Array]:
     lookups = {name: np.zeros(table[:3], dtype=np.uint16) for name, table in shapes.items()}
-    least_doubts = np.linspace(*_PACE, sets) * cells.equivocation(evolution.channel)
+    floors = np.linspace(*_PACE, sets) * cells.equivocation(evolution.channel)
     with progress("designing tables", sets) as advance:
-        for index, least_doubt in enumerate(least_doubts):
+        for index, floor in enumerate(floors):
             # Density evolution would converge, but the frames that meet late tables have not.
-            to_check = cells.held_back(evolution.update_variable(), least_doubt)
+            to_check = cells.held_back(evolution.update_variable(), floor)
             evolution.update_check(to_check, keep_alphabet=index == sets - 1)
             decision = cells.equality(to_check, evolution.from_check).argmax(axis=2)
             for name, table in {**evolution.lookups, "decision": decision}.items():

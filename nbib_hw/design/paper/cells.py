@@ -66,7 +66,7 @@ def equivocation(message: Array) -> float:
 
 
 def held_back(message: Array, least_equivocation: float) -> Array:
-    """The message as it is in those frames whose messages leave at least this much in doubt.
+    """The message as it is in those frames whose messages have at least this equivocation.
 
     Conditioning many draws on their mean entropy weights each by exp(tilt · entropy). The indices
     keep their meaning, and only become more or less common.

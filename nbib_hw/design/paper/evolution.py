@@ -21,7 +21,7 @@ from nbib_hw.hints import Array
 
 # The channel's tables are designed once, and what they lose is lost to every iteration.
 CHANNEL_ROUNDS = 50
-# Centroids follow a slow change, but are drawn anew when the odds of doubt to information treble.
+# Centroids follow a slow change, but are drawn anew when equivocation over information trebles.
 _MAX_DRIFT = np.log(3)
 _LEAST_SHARE = 1e-3
 
@@ -121,7 +121,7 @@ class _Bottleneck:
     def __init__(self, outputs: int, rounds: int, rng: np.random.Generator) -> None:
         self._outputs, self._rounds, self._rng = outputs, rounds, rng
         self._centroids: Array | None = None
-        self._doubt_when_drawn = 0.0
+        self._log_odds_when_drawn = 0.0
 
     def compress(self, joint: Array, erased: Array) -> tuple[Array, Array]:
         """Each cell's index, and the message that these indices make.
@@ -140,10 +140,10 @@ class _Bottleneck:
         )
         labels, message = self._merged(joint, labels, self._centroids, erased)
         share = cells.equivocation(message) / np.log2(joint.shape[1])
-        doubt = logit(np.clip(share, _LEAST_SHARE, 1 - _LEAST_SHARE))
+        log_odds = logit(np.clip(share, _LEAST_SHARE, 1 - _LEAST_SHARE))
         if drawn:
-            self._doubt_when_drawn = doubt
-        elif abs(doubt - self._doubt_when_drawn) > _MAX_DRIFT:
+            self._log_odds_when_drawn = log_odds
+        elif abs(log_odds - self._log_odds_when_drawn) > _MAX_DRIFT:
             self._centroids = None
         return labels, message
 

@@ -55,14 +55,14 @@ class Search:
 
     def trial(self, ebn0_db: float) -> Trial:
         evolution = Evolution(self.ensemble, self.sizes, self.sample_bits, ebn0_db)
-        doubts: list[float] = []
+        equivocations: list[float] = []
         while True:
             message = evolution.update_variable()
-            doubts.append(equivocation(message))
-            converged = doubts[-1] < _CONVERGED_BITS
-            if converged or len(doubts) > self.iterations or _stalled(doubts):
+            equivocations.append(equivocation(message))
+            converged = equivocations[-1] < _CONVERGED_BITS
+            if converged or len(equivocations) > self.iterations or _stalled(equivocations):
                 bits = self.ensemble.field.bits
-                return Trial(ebn0_db, tuple(bits - doubt for doubt in doubts), converged)
+                return Trial(ebn0_db, tuple(bits - left for left in equivocations), converged)
             evolution.update_check(message)
 
     def threshold(self, steps_per_db: int) -> Threshold:
@@ -103,6 +103,6 @@ def find_threshold(q: int, dv: int, dc: int, *, sample_bits: int = 5, **sizes: i
     return search.threshold(steps_per_db=100)
 
 
-def _stalled(doubts: list[float]) -> bool:
-    earlier, recent = doubts[:-_STALL_ITERATIONS], doubts[-_STALL_ITERATIONS:]
+def _stalled(equivocations: list[float]) -> bool:
+    earlier, recent = equivocations[:-_STALL_ITERATIONS], equivocations[-_STALL_ITERATIONS:]
     return bool(earlier) and min(recent) > _STALL_RATIO * min(earlier)

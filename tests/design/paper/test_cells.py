@@ -42,7 +42,7 @@ def test_concatenation_puts_the_left_message_in_the_low_bits():
     )
 
 
-def test_holding_back_raises_the_doubt_and_keeps_each_index_its_meaning():
+def test_holding_back_raises_the_equivocation_and_keeps_each_index_its_meaning():
     given = np.array([[0.4, 0.001], [0.06, 0.039], [0.039, 0.06], [0.001, 0.4]])
     held = cells.held_back(given, 0.6)
     assert cells.equivocation(given) < 0.3
