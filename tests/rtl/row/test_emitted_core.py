@@ -1,11 +1,6 @@
-"""The emitted Verilog against the golden model, over random codes, degrees and options."""
+"""The emitted Verilog against the golden model, where the row core is at its limits."""
 
-import tempfile
-
-import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 from nbib_hw.codes.construction import construct_code
 from nbib_hw.design.designer import design_decoder
@@ -13,49 +8,14 @@ from nbib_hw.files.matrices.reading import read_code
 from nbib_hw.flow.generate import generate
 from nbib_hw.flow.harness import run_packets
 from nbib_hw.flow.packets import Packet, expected_frames
-from tests.support import irregular_code, noisy_samples, small_decoder
+from tests.rtl.emitted_support import assert_bit_exact
+from tests.support import noisy_samples, small_decoder
 
 SMALL = {"folded": {"classes": 6}, "element": {}}
-# Each example compiles a simulator, so there is no time for shrinking.
-few = settings(max_examples=6, phases=[Phase.generate])
-seeds = st.integers(0, 1000)
-
-
-def assert_bit_exact(decoder, seed, frames=60, **sizes):
-    rng = np.random.default_rng(seed)
-    packets = [
-        Packet(samples, int(rng.integers(0, 7)), bool(rng.random() < 0.8), id)
-        for id, samples in enumerate(noisy_samples(decoder, frames, seed, (-3, 7)))
-    ]
-    with tempfile.TemporaryDirectory() as folder:
-        beat = generate(decoder, folder, **sizes).parameters["symbols_per_beat"]
-        found = list(run_packets(folder, packets, idle=0.2, back_pressure=0.4, seed=seed))
-    assert found == expected_frames(decoder, packets, beat)
-    words = np.array([list(frame.symbols) for frame in found if frame.ok])
-    assert 0 < len(words) < frames and not decoder.code.syndromes(words).any()
 
 
 def designed(code, kind, schedule):
     return design_decoder(code, kind, schedule=schedule, ebn0_db=3, iterations=8, **SMALL[kind])
-
-
-@few
-@given(st.data(), st.sampled_from([2, 4]), st.sampled_from(list(SMALL)), seeds)
-def test_regular_codes(data, q, kind, seed):
-    dv = data.draw(st.integers(2, 4))
-    dc = data.draw(st.integers(dv + 1, 8))
-    code = construct_code(q, dc * data.draw(st.integers(2, 12)), dv, dc, seed)
-    assert_bit_exact(
-        designed(code, kind, data.draw(st.sampled_from(["layered", "flooding"]))), seed
-    )
-
-
-@pytest.mark.parametrize("kind", SMALL)
-@pytest.mark.parametrize("schedule", ["layered", "flooding"])
-@settings(few, max_examples=2)
-@given(st.sampled_from([4, 2]), st.integers(13, 20), st.integers(2, 4), seeds)
-def test_irregular_codes(kind, schedule, q, n, degree, seed):
-    assert_bit_exact(designed(irregular_code(q, n, n // 2, degree, seed), kind, schedule), seed)
 
 
 def test_rows_of_degree_32_that_all_share_symbols():
