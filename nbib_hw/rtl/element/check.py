@@ -6,6 +6,7 @@ from amaranth import Cat, Module
 
 from nbib_hw.decoder.element import ElementTables
 from nbib_hw.decoder.graph import Step, check_tree
+from nbib_hw.decoder.tables import NodeShape
 from nbib_hw.errors import require_range
 from nbib_hw.rtl.element.message import widths
 from nbib_hw.rtl.element.pair import PairSum
@@ -28,7 +29,9 @@ class ElementCheckNode(CheckNode):
     def __init__(self, tables: ElementTables, clocks_per_row: int | None = None) -> None:
         shape = tables.shape
         self._tables, self._graph = tables, check_tree(shape.row_width)
-        self.clocks_per_row = self._default_clocks() if clocks_per_row is None else clocks_per_row
+        self.clocks_per_row = (
+            default_clocks_per_row(shape) if clocks_per_row is None else clocks_per_row
+        )
         require_range(
             f"clocks per row in GF({shape.field.q})", self.clocks_per_row, 1, shape.field.q - 1
         )
@@ -37,13 +40,6 @@ class ElementCheckNode(CheckNode):
         self._pairing = PairSum.latency_for(shape.field, self.clocks_per_row)
         self.latency = 2 * self._scaling + self._graph.depth * self._pairing
         super().__init__(tables, widths(tables))
-
-    def _default_clocks(self) -> int:
-        grades = self._tables.shape.field.q - 1
-        if grades <= 3:
-            return 1
-        at_once = max(1, _PAIR_TABLE_BUDGET // (len(self._graph.steps) * grades))
-        return max(2, -(-grades // at_once))
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -80,3 +76,11 @@ class ElementCheckNode(CheckNode):
         inverses = [register(m, lookup(field.inverses, w, field.bits), "inverse") for w in weights]
         m.d.comb += self.from_check.eq(Cat(scale(sums, inverses, strobes[depth])))
         return m
+
+
+def default_clocks_per_row(shape: NodeShape) -> int:
+    grades = shape.field.q - 1
+    if grades <= 3:
+        return 1
+    at_once = max(1, _PAIR_TABLE_BUDGET // (len(check_tree(shape.row_width).steps) * grades))
+    return max(2, -(-grades // at_once))
