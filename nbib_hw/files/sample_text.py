@@ -16,6 +16,9 @@ from nbib_hw.hints import Array
 _BIT_STRING = re.compile(r"[01]{10,}")
 _BIT_GROUPS = re.compile(r"[01][01 \t]+")
 _TRUTH = re.compile(r"\b(?:(true)|false)\b", re.IGNORECASE)
+# Negative numbers as accountants write them, or bits beside a label.
+_NO_TITLE = re.compile(r"(?<![^\s,;])(\([\d.,]+\)|[\d.]+-|[01]{10,})(?![^\s,;])")
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(\.\d{3})*")
 _BLOCK_LINES = 4096
 
 _Rows = Iterator[tuple[int, Array]]
@@ -43,7 +46,11 @@ def text_values(
 def _checked(line: int, values: Array, length: int) -> Array:
     if len(values) != length:
         wanted = "one value" if length == 1 else f"a frame of {length} values"
-        raise InputError(f"line {line}: a row of length {len(values)}, where {wanted} is expected")
+        hint = "is a cell empty" if len(values) < length else "are thousands set apart"
+        raise InputError(
+            f"line {line}: a row of length {len(values)}, where {wanted} is expected; "
+            f"is it for another code or link, or {hint}?"
+        )
     if not np.isfinite(values).all():
         raise InputError(f"line {line}: a value is NaN or infinite")
     return values
@@ -56,10 +63,22 @@ def _rows(file: BinaryIO, head: bytes, width: int) -> _Rows:
         if values is None:
             if _TRUTH.match(line.lstrip('\ufeff["( \t')):
                 line = _TRUTH.sub(lambda word: "1" if word[1] else "0", line)
-            values = numbers_in(number, line, may_be_title=not started, started=started)
+            may_be_title = not started and not _NO_TITLE.search(line)
+            values = numbers_in(number, line, may_be_title, started=not may_be_title)
+            if values is not None and not started:
+                _refuse_thousands(number, line)
         if values is not None and len(values):
             started = True
             yield number, values
+
+
+def _refuse_thousands(number: int, line: str) -> None:
+    """Among whole numbers in the hundreds, 1.234 is not likely to be a little over one."""
+    if ";" not in line or "." not in line:
+        return
+    words = [word.strip() for word in cleaned(uncommented(line)).split(";")]
+    if all(map(_THOUSANDS.fullmatch, words)) and any(len(w.lstrip("-")) == 3 for w in words):
+        raise InputError(f"line {number}: points seem to mark thousands; save it without them")
 
 
 def _bits_in(line: str, width: int) -> Array | None:

@@ -96,6 +96,21 @@ def test_bits_as_they_are_written(spelled, tmp_path):
     np.testing.assert_array_equal(next(read_samples(tmp_path / "bits", CODE)), bits)
 
 
+@pytest.mark.parametrize(
+    ("first_line", "cause"),
+    [
+        ("(0.5),0.25," * 12, r"'\(0.5\)' is not a real number"),
+        ("0.5- 0.25 " * 12, "'0.5-' is not a real number"),
+        ("PRN19 " + "01" * 12, "'PRN19' is not a real number"),
+        ("1.250;-730;" * 12, "points seem to mark thousands"),
+    ],
+)
+def test_a_first_frame_is_neither_misread_nor_taken_for_a_title(first_line, cause, tmp_path):
+    (tmp_path / "text").write_text(f"{first_line}\n{'1;' * 24}\n")
+    with pytest.raises(InputError, match=f"line 1: {cause}"):
+        next(read_samples(tmp_path / "text", CODE))
+
+
 def test_integers_of_few_digits_are_not_bit_strings(tmp_path):
     (tmp_path / "text").write_text("1010\n1100\n" * 12)
     assert next(read_samples(tmp_path / "text", CODE)).tolist() == [[1010, 1100] * 12]
