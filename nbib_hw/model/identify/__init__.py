@@ -67,7 +67,7 @@ def identify(
         _, entries = read_entries(matrix, coefficients, format, **sizes)
         link = None
     else:
-        entries, link = entries_of(matrix), matrix
+        entries, link = _entries_of(matrix), matrix
     candidates = candidate_codes(entries, q, coefficients, polynomial)
     link = (link or candidates[0][1]).with_link(
         bit_order=bit_order, punctured=punctured, shortened=shortened
@@ -76,7 +76,7 @@ def identify(
     return find_readings(candidates, link, survey, SampleOptions(input), bit_order is None)
 
 
-def entries_of(code: Code) -> Entries:
+def _entries_of(code: Code) -> Entries:
     """As if its values had been stored in a file."""
     values = code.values.astype(np.int64)
     return Entries(code.n, code.m, code.rows, code.columns, values, code.field.q, CONVENTIONS)
@@ -100,8 +100,10 @@ def find_readings(
     frames = scale.centred(survey.excerpt) / np.copysign(level.amplitude, scale.unit)
     frames = _most_telling(frames.clip(-100, 100), FLOAT_LANES // len(turns))
 
-    sent = {"punctured": link.punctured, "shortened": link.shortened, "bit_order": link.bit_order}
-    codes = [replace(code, **sent) for _, code in candidates]  # type: ignore[arg-type]
+    codes = [
+        code.with_link(bit_order=link.bit_order, punctured=link.punctured, shortened=link.shortened)
+        for _, code in candidates
+    ]
     proven, trials = search(codes, turns, frames, variance)
     if not proven and any(trial.zero_words for trial in trials):
         raise InputError(
