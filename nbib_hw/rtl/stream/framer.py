@@ -48,7 +48,7 @@ class Framer(wiring.Component):
                 m.next = "FIRST_BEAT"
 
         padding, dropping = fsm.ongoing("PADDING"), fsm.ongoing("DROPPING")
-        with m.If(fsm.ongoing("FIRST_BEAT")):
+        with m.If(fsm.ongoing("FIRST_BEAT") & self.o.ready):
             m.d.sync += header.eq(packet.header)
         m.d.comb += [
             self.i.ready.eq(dropping | (self.o.ready & ~padding)),

@@ -72,7 +72,8 @@ class Outlet(wiring.Component):
         given = register(m, self.i.payload, "given")
         taken = delay_strobe(m, self.i.valid & self.i.ready, 1)
         place, last_place = count(m, self._words, taken, "place", clear=taken & given.last)
-        gathered, whole = Signal(self.beat.shape(), reset_less=True), Signal()
+        gathered = Signal(self.beat.shape(), reset_less=True)
+        whole = Signal()
         kept = [Mux(place.any(), word, 0) for word in gathered.words]
         words = (Mux(equals(place, i), given.words[0], old) for i, old in enumerate(kept))
         with m.If(taken):

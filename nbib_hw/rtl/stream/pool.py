@@ -5,7 +5,7 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
-from amaranth import Cat, Const, Module, Signal
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
@@ -68,7 +68,8 @@ class Pool(wiring.Component):
         return m
 
     def _deal(self, m: Module, cores: Sequence[Any], order: fifo.SyncFIFOBuffered) -> None:
-        occupied, passing = Signal(len(cores)), Signal()
+        occupied = Signal(len(cores))
+        passing = Signal()
         turn, _ = count(m, len(cores), passing, "turn")
         ended = self.i.valid & self.i.ready & self.i.payload.last
         with m.FSM(name="dealer") as fsm:
@@ -82,7 +83,7 @@ class Pool(wiring.Component):
 
         dealing = fsm.ongoing("DEALING")
         chosen = Cat(equals(turn, index) for index in range(len(cores)))
-        freed = Cat(delay_strobe(m, core.freed, 1) for core in cores)
+        freed = Cat(_heard(m, core.freed) for core in cores)
         m.d.sync += occupied.eq((occupied | (chosen & dealing.replicate(len(cores)))) & ~freed)
         m.d.comb += [
             self.i.ready.eq(dealing),
@@ -99,7 +100,8 @@ class Pool(wiring.Component):
         wiring.connect(m, queue.o, wiring.flipped(self.o))
 
         # One bit for each core: the one whose frame is next, and those that have a frame waiting.
-        due, offering = Signal(len(cores)), Signal(len(cores))
+        due = Signal(len(cores))
+        offering = Signal(len(cores))
         _, last = count(m, self._beats, queue.request, "beat")
         with m.FSM(name="collector") as fsm:
             with m.State("NAMING"):
@@ -113,11 +115,9 @@ class Pool(wiring.Component):
             with m.State("FETCHING"), m.If(queue.room & last):
                 m.next = "NAMING"
 
-        # The cores' reset comes a clock late, so a pulse just after ours may be stale.
-        settled = delay_strobe(m, Const(1), 1)
         for index, core in enumerate(cores):
-            waiting = Signal(range(self._most_waiting + 1), name="waiting")
-            finished = delay_strobe(m, core.finished & settled, 1)
+            waiting = Signal(range(self._most_waiting + 1), name=f"waiting_{index}")
+            finished = _heard(m, core.finished)
             m.d.sync += [
                 waiting.eq(waiting + finished - (fsm.ongoing("CLAIMING") & due[index])),
                 offering[index].eq(waiting.any()),
@@ -133,3 +133,8 @@ class Pool(wiring.Component):
             queue.request.eq(fsm.ongoing("FETCHING") & queue.room),
             queue.payload.eq(register(m, merged, "merged")),
         ]
+
+
+def _heard(m: Module, pulse: Value) -> Value:
+    """A core's pulse, a clock later. Its reset comes late, so one just after ours may be stale."""
+    return delay_strobe(m, pulse & delay_strobe(m, Const(1), 1), 1)
