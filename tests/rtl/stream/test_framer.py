@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from amaranth.lib.data import StructLayout
+
+from nbib_hw.rtl.stream.framer import Framer
+from nbib_hw.rtl.stream.layouts import HEADER
+from tests.rtl.block_bench import TRAFFIC, through
+
+BEAT = StructLayout({"samples": 8, "last": 1, "header": HEADER})
+
+
+@pytest.mark.parametrize("idle, stall", TRAFFIC)
+@pytest.mark.parametrize("beats", [1, 2, 5])
+def test_each_packet_becomes_one_frame_with_its_first_header(beats, idle, stall):
+    rng = np.random.default_rng(beats)
+    # Exact, short and long packets, each after each.
+    lengths = [beats, beats, 1, max(1, beats - 1), beats + 1, 3 * beats, beats, beats + 1, 1, beats]
+    packets = [
+        [
+            {
+                "samples": int(rng.integers(1, 256)),
+                "last": index == length - 1,
+                "header": HEADER.from_bits(int(rng.integers(1 << HEADER.size))),
+            }
+            for index in range(length)
+        ]
+        for length in lengths
+    ]
+    sent = [beat for packet in packets for beat in packet]
+    given = through(Framer(BEAT, beats), sent, beats * len(packets), idle, stall)
+
+    for index, packet in enumerate(packets):
+        frame = given[index * beats : (index + 1) * beats]
+        padded = [beat["samples"] for beat in packet] + [0] * beats
+        assert [beat.samples for beat in frame] == padded[:beats]
+        assert [beat.last for beat in frame] == [0] * (beats - 1) + [1]
+        header, first = frame[-1].header, packet[0]["header"]
+        assert (header.id, header.settings) == (first.id, first.settings)
+        assert header.framing_error == (len(packet) != beats)
