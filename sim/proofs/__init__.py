@@ -1,0 +1,1 @@
+"""Formal proofs of the stream blocks. See docs/proofs.md."""
