@@ -46,7 +46,7 @@ class Design:
 
 DESIGNS = {
     "row": Design("element"),
-    "pool": Design("element", {"cores": 2, "symbols_per_beat": 4}),
+    "pool": Design("element", {"cores": 3, "symbols_per_beat": 4}),
     "edge": Design("trellis"),
 }
 
@@ -98,7 +98,9 @@ def survivors(
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--designs", nargs="+", choices=DESIGNS, default=list(DESIGNS))
-    parser.add_argument("--count", type=int, default=25, help="for each design (default: 25)")
+    parser.add_argument(
+        "--count", type=int, default=30, help="for each design (default: %(default)s)"
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, help="default: one for each CPU")
     parser.add_argument("--no-icarus", action="store_true", help="use Verilator alone: slower")

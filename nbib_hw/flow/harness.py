@@ -23,9 +23,9 @@ from nbib_hw.hints import AnyPath
 from nbib_hw.progress import progress
 
 SIMULATORS = {"verilator": verilator.build, "icarus": icarus.build}
+MAX_STALL_RATE = 0.999
 
 _CERTAIN = 1 << 16
-_MAX_STALL_RATE = 0.999
 
 
 class PortError(ToolError):
@@ -53,8 +53,8 @@ class Conditions:
     power_up: int = 0
 
     def __post_init__(self) -> None:
-        require_range("the idle rate", self.idle, 0, _MAX_STALL_RATE)
-        require_range("the back-pressure rate", self.back_pressure, 0, _MAX_STALL_RATE)
+        require_range("the idle rate", self.idle, 0, MAX_STALL_RATE)
+        require_range("the back-pressure rate", self.back_pressure, 0, MAX_STALL_RATE)
 
     def settings(self) -> dict[str, object]:
         return {

@@ -34,7 +34,7 @@ class Interruption:
 
 def interruptions(vectors: Sequence[Vector], manifest: Manifest) -> list[Interruption]:
     """One for each phase."""
-    iterations = _short_frames(vectors)
+    iterations = short_frames(vectors)
     after, *others = [index for index, count in iterations.items() if count] or [0]
     slow = min(others, key=lambda i: abs(iterations[i] - _DOOMED_ITERATIONS), default=after)
     quick = min(others, key=lambda i: iterations[i], default=after)
@@ -61,7 +61,7 @@ def random_interruption(
     vectors: Sequence[Vector], manifest: Manifest, rng: np.random.Generator
 ) -> Interruption:
     """A reset on any clock of any traffic, broken packets included."""
-    doomed, after = rng.choice(list(_short_frames(vectors)) or [0], 2).tolist()
+    doomed, after = rng.choice(list(short_frames(vectors)) or [0], 2).tolist()
     at_once, beats = manifest.frames_at_once, manifest.parameters["beats"]
     packets = int(rng.integers(1, 3 * at_once + 1))
     span = manifest.latency(max(1, vectors[doomed].expected.iterations))
@@ -90,7 +90,7 @@ def resets_file(planned: Sequence[Interruption]) -> bytes:
     return "".join(f"{line}\n" for line in lines).encode()
 
 
-def _short_frames(vectors: Sequence[Vector]) -> dict[int, int]:
+def short_frames(vectors: Sequence[Vector]) -> dict[int, int]:
     """The iterations of each frame that has few. A broken one has none."""
     counts = (vector.expected.iterations for vector in vectors)
     return {index: count for index, count in enumerate(counts) if count <= _MOST_ITERATIONS}

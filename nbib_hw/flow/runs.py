@@ -6,11 +6,12 @@ from itertools import accumulate, count, cycle, takewhile
 
 import numpy as np
 
+from nbib_hw.channel.awgn import transmit
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
-from nbib_hw.flow.harness import Conditions
+from nbib_hw.flow.harness import MAX_STALL_RATE, Conditions
 from nbib_hw.flow.manifest import Manifest
 from nbib_hw.flow.packets import IDS, Packet, Reset, expected_frames
-from nbib_hw.flow.resets import Interruption, interruptions, random_interruption
+from nbib_hw.flow.resets import Interruption, interruptions, random_interruption, short_frames
 from nbib_hw.flow.vectors import Vector, long_vectors, noisy_samples
 from nbib_hw.hints import Array
 
@@ -23,10 +24,12 @@ _STALLS = ((0.2, 0.3), (0.0, 0.0), (0.6, 0.1), (0.1, 0.8))
 # One fresh frame in so many has a low iteration limit, and half of those no early stop.
 _ODD_ONE_IN = 8
 _LOW_LIMIT = 8
-# For each fresh frame, each search of the ports gets so many clocks.
+# For each fresh frame, each further search gets so many clocks.
 _CLOCKS_PER_FRESH_FRAME = 2000
 _MAX_CLOCKS = 4_000_000
 _POWER_UPS = 8
+_ROUGH_SPAN_DB = (-8, 1)
+_ROUGH_GAIN_DB = (-9, 18)
 
 
 @dataclass(frozen=True)
@@ -60,13 +63,21 @@ class Runs:
         decoder = self._decoder
         # Not the stream that the stored vectors came from, whatever the seed.
         rng = np.random.default_rng([self._seed, 1])
-        elements = decoder.schedule.edges.size * decoder.code.field.q
-        size = min(max(1, _ROUND_ELEMENTS // elements), _MAX_ROUND_FRAMES)
-        for start in range(0, frames, size):
-            offsets = rng.uniform(*SPAN_DB, min(size, frames - start)).tolist()
+        for size in self._round_sizes(frames):
+            offsets = rng.uniform(*SPAN_DB, size).tolist()
             packets = [_fresh_packet(row, rng) for row in noisy_samples(decoder, offsets, rng)]
             purposes = [f"fresh, at {decoder.design_ebn0_db + offset:.2f} dB" for offset in offsets]
             expected = expected_frames(decoder, packets, *self._layout)
+            yield Run(list(map(Vector, purposes, packets, expected)), next(self._conditions))
+
+    def rough(self, fresh_frames: int) -> Iterator[Run]:
+        """Short frames at any noise and gain, where decoding does not mend a fault's traces."""
+        decoder, rng = self._decoder, self._rng
+        frames = _clocks_for(fresh_frames) // self._manifest.latency(_LOW_LIMIT // 2)
+        for size in self._round_sizes(frames):
+            packets = [_rough_packet(decoder, rng) for _ in range(size)]
+            expected = expected_frames(decoder, packets, *self._layout)
+            purposes = ["any noise and gain"] * size
             yield Run(list(map(Vector, purposes, packets, expected)), next(self._conditions))
 
     def of_the_ports(self, fresh_frames: int) -> Iterator[Run]:
@@ -78,9 +89,11 @@ class Runs:
         steps = [step for each in planned for step in self._interrupted(each)]
         yield Run(steps, replace(next(self._conditions), idle=0, back_pressure=0))
 
-        clocks = min(fresh_frames * _CLOCKS_PER_FRESH_FRAME, _MAX_CLOCKS)
-        if vectors := self._limits(clocks) + self._ids(clocks):
+        clocks = _clocks_for(fresh_frames)
+        if vectors := self._limits(clocks):
             yield Run(vectors, next(self._conditions))
+        if (crowd := self._crowd(clocks)).script:
+            yield crowd
         # An interruption takes about as long as four short frames, on every core.
         resets = clocks // (4 * self._manifest.latency(1) * self._manifest.parameters["cores"])
         for share in np.array_split(np.arange(resets), _POWER_UPS)[:resets]:
@@ -89,6 +102,11 @@ class Runs:
                 chosen = random_interruption(self._stored, self._manifest, self._rng)
                 script += self._interrupted(chosen)
             yield Run(script, next(self._conditions))
+
+    def _round_sizes(self, frames: int) -> Iterator[int]:
+        elements = self._decoder.schedule.edges.size * self._decoder.code.field.q
+        size = min(max(1, _ROUND_ELEMENTS // elements), _MAX_ROUND_FRAMES)
+        return (min(size, frames - start) for start in range(0, frames, size))
 
     def _all_conditions(self) -> Iterator[Conditions]:
         power_up = 0
@@ -117,10 +135,30 @@ class Runs:
             limits.append(MAX_ITERATIONS)
         return long_vectors(self._decoder, limits, *self._layout) if limits else []
 
-    def _ids(self, clocks: int) -> list[Vector]:
-        quickest = min(self._stored, key=lambda vector: vector.expected.iterations)
-        ids = self._rng.permutation(IDS)[: clocks // self._manifest.latency(1)]
-        return [quickest.relabelled(f"the id {id}", id) for id in ids.tolist()]
+    def _crowd(self, clocks: int) -> Run:
+        """Frames with every id, for a receiver so slow that all buffers fill."""
+        manifest, short = self._manifest, list(short_frames(self._stored)) or [0]
+        per_frame = (
+            2 * manifest.latency(2) // manifest.frames_at_once + manifest.parameters["beats"]
+        )
+        ids = self._rng.permutation(IDS)[: clocks // per_frame].tolist()
+        chosen = (self._stored[index] for index in self._rng.choice(short, len(ids)))
+        script = [v.relabelled("a slow receiver", id) for v, id in zip(chosen, ids, strict=True)]
+        stalled = min(1 - manifest.parameters["beats"] / per_frame, MAX_STALL_RATE)
+        return Run(script, replace(next(self._conditions), idle=0, back_pressure=stalled))
+
+
+def _clocks_for(fresh_frames: int) -> int:
+    return min(fresh_frames * _CLOCKS_PER_FRESH_FRAME, _MAX_CLOCKS)
+
+
+def _rough_packet(decoder: Decoder, rng: np.random.Generator) -> Packet:
+    level = decoder.design_ebn0_db + rng.uniform(*_ROUGH_SPAN_DB)
+    values = transmit(decoder.code, 1, level, rng)[1][0]
+    gain = 10 ** (rng.uniform(*_ROUGH_GAIN_DB) / 20)
+    whole_bytes = replace(decoder.sampling, bits=8)
+    limit, odd, id = rng.integers([_LOW_LIMIT, _ODD_ONE_IN, IDS]).tolist()
+    return Packet(whole_bytes.quantize(gain * values), 1 + limit, odd > 0, id)
 
 
 def _fresh_packet(samples: Array, rng: np.random.Generator) -> Packet:

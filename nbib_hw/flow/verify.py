@@ -1,6 +1,6 @@
 """Conformance: is the Verilog in a folder bit-exact with the golden model?"""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,14 +67,13 @@ def verify(
     runs = Runs(decoder, manifest, stored, seed)
 
     ok = findings.check(runs.stored())
-    of_the_ports, fresh = runs.of_the_ports(frames), runs.fresh(frames)
-    with progress("resets and ports"):
-        while not findings.faults and (run := next(of_the_ports, None)):
-            findings.check(run, numbered=False)
+    findings.search("resets and ports", runs.of_the_ports(frames))
+    fresh = runs.fresh(frames)
     with progress("fresh frames", frames) as advance:
         while not findings.settled and (run := next(fresh, None)):
             ok += findings.check(run)
             advance(len(run.script))
+    findings.search("rough frames", runs.rough(frames))
 
     if findings.faults:
         causes = findings.faults + [f"{name} has been altered" for name in altered[:1]]
@@ -96,6 +95,11 @@ class _Findings:
         self.faults: list[str] = []
         self.frames = self.resets = 0
         self.settled = False
+
+    def search(self, title: str, runs: Iterator[Run]) -> None:
+        with progress(title):
+            while not self.faults and (run := next(runs, None)):
+                self.check(run, numbered=False)
 
     def check(self, run: Run, numbered: bool = True) -> int:
         """Returns how many frames were `ok`. Those `numbered` count on from the earlier ones."""
