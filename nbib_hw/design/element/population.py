@@ -49,15 +49,16 @@ class Population:
         offsets = (np.arange(len(self)) + self._draws * len(self) + 0.5) * _GOLDEN_RATIO % 1
         ends = met.cumsum(axis=1)[self.types]
         wanted = (ends <= (np.arange(inputs)[:, None] + offsets)[..., None]).sum(axis=2)
-        blocks, turns = zip(*map(self._draw, wanted), strict=True)
-        return Sources(np.array(blocks), np.array(turns))
+        shuffled, turns = map(np.array, zip(*(self._shuffle() for _ in range(inputs)), strict=True))
+        order = self.types[shuffled].astype(np.uint8).argsort(axis=1, kind="stable")
+        known = np.minimum(wanted, len(self._counts) - 1)
+        places = self._starts[known] + np.arange(len(self)) % self._counts[known]
+        each = np.arange(inputs)[:, None]
+        blocks = shuffled[each, order[each, places]]
+        return Sources(np.where(wanted == known, blocks, NOBODY), turns)
 
-    def _draw(self, wanted: Array) -> tuple[Array, Array]:
-        shuffled = self._rng.permutation(len(self))
-        by_type = shuffled[np.argsort(self.types[shuffled], kind="stable")]
-        known = wanted.clip(max=len(self._counts) - 1)
-        blocks = by_type[self._starts[known] + np.arange(len(self)) % self._counts[known]]
-        return np.where(wanted == known, blocks, NOBODY), self._rng.integers(LANES, size=len(self))
+    def _shuffle(self) -> tuple[Array, Array]:
+        return self._rng.permutation(len(self)), self._rng.integers(LANES, size=len(self))
 
 
 @inlined
