@@ -60,10 +60,8 @@ def generate(
     manifest = _describe(decoder, component, exported, prefix)
     resets = interruptions(vectors, manifest)
     values = datasheet_values(manifest) | _file_values(manifest, vectors, prefix)
-    values |= {
-        "resets": len(resets),
-        "fillings": upset_statements(exported.verilog, exported.top, "decoder"),
-    }
+    values["resets"] = len(resets)
+    values["fillings"] = upset_statements(exported.verilog, exported.top, "decoder")
     files = {
         manifest.verilog: exported.verilog.encode(),
         **exported.hex_files,

@@ -24,8 +24,9 @@ _STALLS = ((0.2, 0.3), (0.0, 0.0), (0.6, 0.1), (0.1, 0.8))
 # One fresh frame in so many has a low iteration limit, and half of those no early stop.
 _ODD_ONE_IN = 8
 _LOW_LIMIT = 8
-# For each fresh frame, each further search gets so many clocks.
-_CLOCKS_PER_FRESH_FRAME = 2000
+# For each fresh frame, each further search gets so many clocks. A decoder of a short latency is
+# small and quick to simulate, and its few frames see less of it, so it gets more.
+_CLOCKS_PER_FRESH_FRAME, _CLOCKS_IF_SHORT, _SHORT_LATENCY = 600, 2000, 500
 _MAX_CLOCKS = 4_000_000
 _POWER_UPS = 8
 _ROUGH_SPAN_DB = (-8, 1)
@@ -73,7 +74,7 @@ class Runs:
     def rough(self, fresh_frames: int) -> Iterator[Run]:
         """Short frames at any noise and gain, where decoding does not mend a fault's traces."""
         decoder, rng = self._decoder, self._rng
-        frames = _clocks_for(fresh_frames) // self._manifest.latency(_LOW_LIMIT // 2)
+        frames = self._clocks_for(fresh_frames) // self._manifest.latency(_LOW_LIMIT // 2)
         for size in self._round_sizes(frames):
             packets = [_rough_packet(decoder, rng) for _ in range(size)]
             expected = expected_frames(decoder, packets, *self._layout)
@@ -89,7 +90,7 @@ class Runs:
         steps = [step for each in planned for step in self._interrupted(each)]
         yield Run(steps, replace(next(self._conditions), idle=0, back_pressure=0))
 
-        clocks = _clocks_for(fresh_frames)
+        clocks = self._clocks_for(fresh_frames)
         if vectors := self._limits(clocks):
             yield Run(vectors, next(self._conditions))
         if (crowd := self._crowd(clocks)).script:
@@ -102,6 +103,11 @@ class Runs:
                 chosen = random_interruption(self._stored, self._manifest, self._rng)
                 script += self._interrupted(chosen)
             yield Run(script, next(self._conditions))
+
+    def _clocks_for(self, fresh_frames: int) -> int:
+        short = self._manifest.latency(1) <= _SHORT_LATENCY
+        each = _CLOCKS_IF_SHORT if short else _CLOCKS_PER_FRESH_FRAME
+        return min(fresh_frames * each, _MAX_CLOCKS)
 
     def _round_sizes(self, frames: int) -> Iterator[int]:
         elements = self._decoder.schedule.edges.size * self._decoder.code.field.q
@@ -127,7 +133,7 @@ class Runs:
 
     def _limits(self, clocks: int) -> list[Vector]:
         """The highest, unless it is stored. Then each bit alone, and the rest in any order."""
-        bits = [1 << bit for bit in reversed(range(MAX_ITERATIONS.bit_length()))]
+        bits = [1 << bit for bit in range(MAX_ITERATIONS.bit_length())]
         limits = [*dict.fromkeys(bits + self._rng.permutation(range(1, MAX_ITERATIONS)).tolist())]
         spent = accumulate(map(self._manifest.latency, limits))
         limits = limits[: len(list(takewhile(lambda total: total <= clocks, spent)))]
@@ -146,10 +152,6 @@ class Runs:
         script = [v.relabelled("a slow receiver", id) for v, id in zip(chosen, ids, strict=True)]
         stalled = min(1 - manifest.parameters["beats"] / per_frame, MAX_STALL_RATE)
         return Run(script, replace(next(self._conditions), idle=0, back_pressure=stalled))
-
-
-def _clocks_for(fresh_frames: int) -> int:
-    return min(fresh_frames * _CLOCKS_PER_FRESH_FRAME, _MAX_CLOCKS)
 
 
 def _rough_packet(decoder: Decoder, rng: np.random.Generator) -> Packet:
