@@ -41,9 +41,8 @@ def build(args: argparse.Namespace) -> None:
         plan = platform.prepare(BoardTop(board, pll, shell), name="board")
         for name in ("board.il", "board.lpf"):
             (work / name).write_text(plan.files[name])
-        netlist = map_to_ecp5(
-            work, [manifest.verilog, "board.il"], "board", module_prefix(manifest)
-        )
+        names = [manifest.verilog, "board.il"], "board", module_prefix(manifest)
+        netlist = map_to_ecp5(work, *names, manifest.parameters["architecture"])
         used = netlist.resources()
         with blaming(args.folder):
             require_fit(used, device, cores)

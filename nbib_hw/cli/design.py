@@ -12,7 +12,7 @@ from nbib_hw.decoder.file import save_decoder
 from nbib_hw.decoder.kinds import KINDS
 from nbib_hw.design.designer import DesignWarning, design_decoder, size_options
 from nbib_hw.errors import blaming
-from nbib_hw.files.output import require_writable
+from nbib_hw.files.output import output_format
 
 _DESTINATION = "design_"
 
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     code = read_matrix(args.matrix, args)
-    require_writable(args.output)
+    output_format(args.output, "a decoder", [".npz"])
     with blaming(args.matrix):
         decoder = design_from(linked(code, args), args)
     save_decoder(decoder, args.output)

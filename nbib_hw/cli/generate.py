@@ -10,6 +10,7 @@ from nbib_hw.decoder.decoder import Decoder
 from nbib_hw.errors import InputError, blaming
 from nbib_hw.flow.datasheet import size_warning
 from nbib_hw.flow.generate import DEFAULT_PREFIX, generate, require_destination
+from nbib_hw.flow.synthesis.choices import fit_warning
 from nbib_hw.flow.synthesis.devices import DEVICES
 from nbib_hw.flow.synthesis.fill import cores_that_fit
 from nbib_hw.rtl.architectures import ARCHITECTURES, architecture_for
@@ -78,6 +79,8 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(f"{given[0]} is for a matrix, and this decoder is already designed")
         decoder = source if isinstance(source, Decoder) else design_from(source, args)
         architecture_for(decoder.tables, args.architecture)
+        if too_large := fit_warning(decoder, args.clocks_per_row):
+            note(too_large)
         if args.fill:
             cores = cores_that_fit(decoder, args.fill, args.symbols_per_beat, args.clocks_per_row)
     manifest = generate(
@@ -95,5 +98,5 @@ def run(args: argparse.Namespace) -> None:
         f"{args.output}: module {manifest.top}, {decoder.tables.kind} tables, "
         f"{manifest.timing['clocks_per_iteration']} clocks per iteration; see datasheet.md"
     )
-    if warning := size_warning(manifest):
+    if not too_large and (warning := size_warning(manifest)):
         note(warning)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nbib_hw.cli.builds import build_facts, build_table
 from nbib_hw.cli.link_options import add_link_options, linked, linked_source
 from nbib_hw.cli.matrix_options import add_matrix_options, open_matrix, read_decoder
 from nbib_hw.codes.code import Code
@@ -31,18 +32,22 @@ def run(args: argparse.Namespace) -> None:
     with blaming(args.matrix):
         if is_decoder_file(args.matrix):
             decoder = read_decoder(args.matrix, args)
-            linked_source(decoder, args)
+            source = linked_source(decoder, args)
             origin = {"format": "decoder", "coefficients": "poly"}
             facts = origin | _code_facts(decoder.code) | _decoder_facts(decoder)
         else:
             matrix = open_matrix(args.matrix, args)
+            source = code = linked(matrix.code, args)
             facts = {
                 "format": matrix.format,
                 "coefficients": matrix.coefficients,
                 "coefficients_reason": matrix.reason,
                 "q_inferred": matrix.q_inferred,
-            } | _code_facts(linked(matrix.code, args))
-    print(json.dumps(facts) if args.json else _table(facts))
+            } | _code_facts(code)
+        builds = build_facts(source, args)
+    print(json.dumps(facts | {"builds": builds}) if args.json else _table(facts))
+    if builds and not args.json:
+        print(f"\n{build_table(builds)}")
 
 
 def _code_facts(code: Code) -> dict[str, Any]:

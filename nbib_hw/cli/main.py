@@ -15,7 +15,7 @@ from nbib_hw.progress import showing_progress
 # Each command is a module of this package with `add_arguments(parser)` and `run(args)`.
 COMMANDS = {
     "construct": "construct a regular code by progressive edge growth",
-    "convert": "write any matrix file as an alist",
+    "convert": "write any matrix file in another format",
     "info": "describe a matrix or a decoder",
     "design": "design the tables of a decoder",
     "encode": "encode messages",

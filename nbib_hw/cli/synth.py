@@ -81,7 +81,7 @@ def _describe(report: Synthesis) -> dict[str, str]:
         ),
         "": (
             f"{report.fixed_throughput_mbps:.1f} Mbit/s at 10 fixed iterations "
-            f"({run.row_share:.0%} of one row per clock per core)"
+            f"({run.row_share:.2f} rows, or {run.edges_per_clock:.2f} edges, per clock per core)"
         ),
         "latency": f"{report.latency_us:.1f} us for a lone frame of 10 iterations",
     }

@@ -98,6 +98,14 @@ def _warn_of_a_high_design_point(request: Request, design: Design) -> None:
     )
 
 
+def is_designable(code: Code) -> bool:
+    try:
+        _require_decodable(code)
+    except InputError:
+        return False
+    return True
+
+
 def _require_decodable(code: Code) -> None:
     if not len(code.free_columns):
         code.require_information()

@@ -60,16 +60,6 @@ def text_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
-def number_lines(file: BinaryIO, head: bytes) -> Iterator[tuple[int, Array]]:
-    """The number and the float64 values of each line that has any. Titles come before them all."""
-    started = False
-    for number, line in text_lines(file, head):
-        values = numbers_in(number, line, may_be_title=not started, started=started)
-        if values is not None and len(values):
-            started = True
-            yield number, values
-
-
 def numbers_in(number: int, line: str, may_be_title: bool, started: bool = True) -> Array | None:
     """The float64 values of a line, or None for a title. `started`: numbers came before it."""
     content = _content(line)
@@ -103,12 +93,6 @@ def cleaned(line: str) -> str:
 
 def write_rows(file: BinaryIO, rows: Array, separator: str) -> None:
     file.writelines(f"{separator.join(map(str, row.tolist()))}\n".encode() for row in rows)
-
-
-def refuse_numbering(line: int, values: Array, numbered: str) -> None:
-    """pandas labels a table's columns and rows 0, 1, 2, ..., which must not pass for data."""
-    if len(values) > 4 and values[0] in (0, 1) and (values[1:] == values[:-1] + 1).all():
-        raise InputError(f"line {line}: the {numbered} are numbered; save the table without that")
 
 
 def _encoding(head: bytes) -> tuple[str, str]:

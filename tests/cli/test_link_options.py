@@ -40,6 +40,11 @@ def test_a_designed_link_cannot_be_changed(files, tmp_path, capsys):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_decoder_is_not_written_under_the_name_of_another_format(files, tmp_path, capsys):
+    assert main(["design", files[0], "-o", str(tmp_path / "decoder.csv")]) == 1
+    assert ".npz" in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
 def test_sampling_must_fit_the_tables(files):
     decoder = load_decoder(files[1])
     with pytest.raises(InputError, match="read samples of 5 bits, and the sampling gives 6"):

@@ -49,6 +49,7 @@ SAVERS = {
     "german csv": german_csv,
     "pandas": pandas_csv,
     "one line": lambda file, samples: np.savetxt(file, samples.reshape(1, -1)),
+    "mat column": lambda file, samples: savemat(file, {"y": samples.reshape(-1, 1)}),
     "npy column": lambda file, samples: np.save(file, samples.reshape(-1, 1)),
     "npz": lambda file, samples: np.savez_compressed(file, y=samples.ravel(), snr=3.0),
     "mat": lambda file, samples: savemat(file, {"y": samples, "snr": 3.0}),

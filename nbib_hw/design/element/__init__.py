@@ -20,6 +20,7 @@ SIZES = {
 
 _MAX_FIELD = 64
 
+_DEFAULT_BITS = 3
 _PASSES = 3
 _ROUNDS_PER_PASS = 4
 # Costs that are too low make the next grades look surer than they are, and the other way round,
@@ -37,7 +38,11 @@ _UNITS = np.geomspace(0.9, 1.25, 8)  # against the one that puts the last thresh
 _TRUSTS = (0.92, 0.96, 1.0, 1.04)
 
 
-def design(request: Request, element_bits: int = 3) -> Design:
+def default_sizes(q: int) -> dict[str, int]:
+    return {"element_bits": _DEFAULT_BITS}
+
+
+def design(request: Request, element_bits: int = _DEFAULT_BITS) -> Design:
     """A requested Eb/N0 too far from the threshold moves to the nearest that makes sense."""
     _require_feasible(request.ensemble.field.q, element_bits)
     trials = Trials(request, 1 << element_bits)

@@ -26,11 +26,15 @@ _MARGIN_DB = 0.05
 _BELOW_DB, _ABOVE_DB = 1.0, 4.0
 
 
+def default_sizes(q: int) -> dict[str, int]:
+    return {"classes": _DEFAULT_CLASSES.get(q, _WIDE_FIELD_CLASSES)}
+
+
 def design(request: Request, classes: int | None = None) -> Design:
     ensemble = request.ensemble
     shape = ensemble.node_shape(request.sample_bits)
     if classes is None:
-        classes = _DEFAULT_CLASSES.get(shape.field.q, _WIDE_FIELD_CLASSES)
+        classes = default_sizes(shape.field.q)["classes"]
     require_feasible(shape, classes)
     if ensemble.has_full_columns and not ensemble.is_punctured:
         return _with_classes_for_each_step(request, shape, classes)

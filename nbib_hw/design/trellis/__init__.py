@@ -12,6 +12,10 @@ SIZES = {"pairs": "pairs of deviations that a check tries for each element (defa
 _DEFAULT_PAIRS = {2: 1, 4: 2, 8: 4, 16: 4, 32: 8, 64: 8, 128: 16, 256: 16}
 
 
+def default_sizes(q: int) -> dict[str, int]:
+    return element.default_sizes(q) | {"pairs": _DEFAULT_PAIRS[q]}
+
+
 def design(request: Request, pairs: int | None = None) -> Design:
     """The element tables for the same request, read by the trellis check."""
     q = request.ensemble.field.q

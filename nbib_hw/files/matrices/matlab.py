@@ -58,7 +58,7 @@ def read_mat(file: BinaryIO, wanted: str = "H") -> Any:
 
 
 def _matrices(data: memoryview, order: str, wanted: str = "H") -> Iterator[tuple[str, memoryview]]:
-    """The name and body of each numeric variable that has several columns."""
+    """The name and body of each numeric variable with several entries. An H has several columns."""
     for body in _variables(data, order):
         parts = _elements(body, order, padded=True)
         _, flags = next(parts, (0, b""))
@@ -66,13 +66,14 @@ def _matrices(data: memoryview, order: str, wanted: str = "H") -> Iterator[tuple
         if not _SPARSE_CLASS <= attributes & 0xFF <= _LAST_NUMERIC_CLASS:
             continue
         (_, dimensions), (_, name), *contents = parts
-        if len(dimensions) != 8 or (shape := struct.unpack(f"{order}ii", dimensions))[1] < 2:
+        if len(dimensions) != 8 or max(shape := struct.unpack(f"{order}ii", dimensions)) < 2:
             continue
-        if shape[0] < 2 and wanted == "H" and bytes(name) not in (b"H", b"h"):
+        if wanted == "H" and (shape[1] < 2 or (shape[0] < 2 and bytes(name) not in (b"H", b"h"))):
             continue
         if attributes & _COMPLEX_FLAG:
             raise InputError("the matrix must be real numbers, not complex")
-        require_size(shape[1], shape[0])
+        if wanted == "H" or attributes & 0xFF == _SPARSE_CLASS:
+            require_size(shape[1], shape[0])
         parts_needed = 3 if attributes & 0xFF == _SPARSE_CLASS else 1
         if len(contents) != parts_needed or any(kind not in _NUMBER_TYPES for kind, _ in contents):
             raise ValueError("a matrix does not hold numbers")

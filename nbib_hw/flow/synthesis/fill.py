@@ -30,14 +30,16 @@ def cores_that_fit(
     require_fit(Resources(0, 0, 8 * decoder.tables.table_bytes // BLOCK_RAM_BITS), chip, 1)
 
     def size(cores: int) -> Resources:
-        exported = export(StreamDecoder(decoder, cores, symbols_per_beat, clocks_per_row), "trial")
+        top = StreamDecoder(decoder, cores, symbols_per_beat, clocks_per_row)
+        exported = export(top, "trial")
         with tempfile.TemporaryDirectory() as scratch:
             for name, contents in {
                 **exported.hex_files,
                 "trial.v": exported.verilog.encode(),
             }.items():
                 Path(scratch, name).write_bytes(contents)
-            return map_to_ecp5(Path(scratch), ["trial.v"], exported.top, "trial").resources()
+            names = ["trial.v"], exported.top, "trial"
+            return map_to_ecp5(Path(scratch), *names, top.architecture).resources()
 
     def fullness(needed: Resources) -> float:
         amounts = zip(astuple(needed), astuple(chip.capacity), _ROUTABLE_SHARES, strict=True)

@@ -20,9 +20,13 @@ _XILINX_LUTS = {
 _XILINX_BLOCK_RAMS = {"RAMB18": 1, "RAMB36": 2}
 
 
-def map_to_ecp5(work: Path, sources: Sequence[str], top: str, prefix: str) -> Netlist:
+def map_to_ecp5(
+    work: Path, sources: Sequence[str], top: str, prefix: str, architecture: str = "row"
+) -> Netlist:
     """`sources`, Verilog or RTLIL, and their `.hex` files are in `work`."""
-    script = _flow(sources, prefix, f"synth_ecp5 -top {top}")
+    # ABC would build the trellis check's small comparisons from wide LUTs, of up to 8 LUT4 each.
+    narrow = " -nowidelut" * (architecture == "edge")
+    script = _flow(sources, prefix, f"synth_ecp5{narrow} -top {top}")
     run_yosys([*script, "write_json mapped.json"], work, "synthesis", "synthesizing")
     netlist = Netlist(work / "mapped.json", top)
     netlist.absorb_output_registers()
@@ -57,6 +61,8 @@ def _flow(sources: Sequence[str], prefix: str, synthesis: str) -> list[str]:
         "opt_clean",
         "peepopt",
         "bmuxmap",
+        # The search for state machines takes a quarter of the time, and recodes none of ours.
+        'setattr -set fsm_encoding "none" w:*',
         f"setattr -mod -set keep_hierarchy 1 {prefix}_core",
         synthesis,
         "setattr -mod -unset keep_hierarchy",

@@ -96,7 +96,7 @@ def synthesize(
     tool_command("nextpnr-ecp5")
 
     with work_folder(folder, manifest, keep) as work:
-        netlist = map_to_ecp5(work, *names)
+        netlist = map_to_ecp5(work, *names, parameters["architecture"])
         netlist.save(work / "decoder.json")
         resources = netlist.resources()
         with blaming(folder):

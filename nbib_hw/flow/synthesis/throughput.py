@@ -18,7 +18,8 @@ class Throughput:
     """Only correctly decoded frames count, and every clock from the first beat to the last.
 
     `cycles` is with early stop, and `fixed_cycles` with `FIXED_ITERATIONS` for each frame, where
-    `row_share` is the share of all the cores' clocks that start a row.
+    `row_share` is the share of all the cores' clocks that start a row, and `edges_per_clock` the
+    edges that each core visits.
     """
 
     ebn0_db: float
@@ -30,6 +31,7 @@ class Throughput:
     fixed_cycles: int
     fixed_bits_per_clock: float
     row_share: float
+    edges_per_clock: float
 
 
 def measure_throughput(folder: AnyPath, ebn0_db: float, frames: int) -> Throughput:
@@ -52,4 +54,5 @@ def measure_throughput(folder: AnyPath, ebn0_db: float, frames: int) -> Throughp
         fixed_cycles=fixed.cycles,
         fixed_bits_per_clock=fixed_correct * information / fixed.cycles,
         row_share=frames * FIXED_ITERATIONS * code.reduced.m / (cores * fixed.cycles),
+        edges_per_clock=frames * FIXED_ITERATIONS * len(code.reduced.rows) / (cores * fixed.cycles),
     )

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
-from nbib_hw.rtl.lib.pipeline import delay, lookup, register, select
+from nbib_hw.rtl.lib.pipeline import delay, register, select
 
 
 def least(m: Module, values: Sequence[Value]) -> Value:
@@ -51,11 +50,16 @@ def translate(m: Module, vector: Sequence[Value], offset: Value) -> list[Value]:
 
 def is_less(a: Value, b: Value) -> Value:
     """`a < b` for a few bits, as plain logic: a carry chain would be larger and slower."""
-    values = np.arange(1 << len(a))
-    return lookup(values[:, None] < values, Cat(b, a), 1)
+    less: Value = ~a[0] & b[0]
+    for a_bit, b_bit in zip(a[1:], b[1:], strict=True):
+        less = (~a_bit & b_bit) | (~(a_bit ^ b_bit) & less)
+    return less
 
 
 def lesser(a: Value, b: Value) -> Value:
-    """The minimum of two values of a few bits, as plain logic."""
-    values = np.arange(1 << len(a))
-    return lookup(np.minimum.outer(values, values), Cat(b, a), len(a))
+    """The minimum of two values of a few bits. Each bit needs a comparison of those above alone."""
+    bits = [
+        (a[i] | is_less(b[i + 1 :], a[i + 1 :])) & (b[i] | is_less(a[i + 1 :], b[i + 1 :]))
+        for i in range(len(a) - 1)
+    ]
+    return Cat(*bits, a[-1] & b[-1])

@@ -1,0 +1,175 @@
+"""The size and pace of a core, from the code alone and in no time.
+
+The formulas count each part's multiplexers, adders and tables, with factors that are fitted to
+synthesized cores. docs/results.md says how close they come.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from amaranth.utils import ceil_log2
+
+from nbib_hw.codes.code import Code
+from nbib_hw.decoder.folded_alphabet import Alphabet
+from nbib_hw.decoder.graph import check_tree
+from nbib_hw.decoder.tables import NodeShape
+from nbib_hw.design.row_order import wanted_distance
+from nbib_hw.flow.synthesis.devices import DEVICES, Device
+from nbib_hw.rtl.element.check import default_clocks_per_row
+
+# A block RAM's width at each of its depths.
+_BLOCK_WIDTHS = {512: 36, 1024: 18, 2048: 9, 4096: 4, 8192: 2, 16384: 1}
+# Synthesis builds smaller memories from LUTs.
+_LEAST_BLOCK_BITS = 2048
+_CONTROL_LUTS = 650
+# The rows that the schedule keeps clear of one another, against a random order's.
+_GAIN_OF_ORDER = 1.4
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """For one core on an ECP5. The memories are its records, pages and ROMs."""
+
+    clocks_per_iteration: int
+    luts: int
+    memory_bits: int
+    block_rams: int
+
+    @property
+    def device(self) -> Device | None:
+        """The smallest that holds the core."""
+        fitting = (
+            device
+            for device in DEVICES.values()
+            if self.luts <= device.capacity.luts and self.block_rams <= device.capacity.block_rams
+        )
+        return next(fitting, None)
+
+
+def estimate_core(
+    code: Code,
+    kind: str,
+    sizes: dict[str, int],
+    sample_bits: int = 5,
+    flooding: bool = False,
+    clocks_per_row: int | None = None,
+) -> Estimate:
+    """`sizes` are the tables' own `parameters`. Paper tables have no estimate."""
+    parts = _Parts(code.reduced, NodeShape.for_code(code.reduced, sample_bits), flooding)
+    if kind == "trellis":
+        return parts.trellis(sizes["element_bits"], sizes["pairs"])
+    if kind == "element":
+        return parts.element(sizes["element_bits"], clocks_per_row)
+    return parts.folded(sizes["classes"])
+
+
+class _Parts:
+    def __init__(self, graph: Code, shape: NodeShape, flooding: bool) -> None:
+        self.graph, self.shape = graph, shape
+        self.q, self.bits = shape.field.q, shape.field.bits
+        self.slots, self.others = shape.row_width, shape.column_width - 1
+        self.history = 2 * self.others + 1 if flooding else self.others
+        self.steps, self.depth = len((tree := check_tree(self.slots)).steps), tree.depth
+
+    def element(self, element_bits: int, clocks_per_row: int | None) -> Estimate:
+        q, slots, message = self.q, self.slots, self.bits + (self.q - 1) * element_bits
+        clocks = clocks_per_row or default_clocks_per_row(self.shape)
+        shared = 1 < slots <= clocks
+        channel = self.bits * self.shape.sample_bits
+        nodes = self._variable_and_weights(element_bits) * (1 if shared else slots)
+        queues = shared * slots * (channel + (self.others + 2) * message)
+        grades_at_once = -(-(q - 1) // max(1, clocks))
+        pair = 14 * 3 ** (element_bits - 3) * (q - 2) * grades_at_once + 2 * message * (clocks > 1)
+        luts = nodes + queues + self.steps * pair + 2 * slots * message
+        latency = 14 + 4 * self.bits + self.depth * (clocks + self.bits // 2) + 3 * slots * shared
+        return self._row_core(luts, [], channel, message, clocks, latency)
+
+    def folded(self, classes: int) -> Estimate:
+        alphabet, rows = Alphabet(self.shape.field, classes), 1 << ceil_log2(classes)
+        roms = [(rows * alphabet.size, alphabet.bits)] * (self.others * -(-self.slots // 2))
+        roms += [(rows * alphabet.forms, alphabet.bits)] * -(-self.steps // 2)
+        luts = (self.others * self.slots + self.steps) * 25 * self.bits**3
+        latency = 12 + 5 * (self.others + self.depth)
+        return self._row_core(luts, roms, alphabet.bits, alphabet.bits, 1, latency)
+
+    def trellis(self, element_bits: int, pairs: int) -> Estimate:
+        graph, q, edges = self.graph, self.q, len(self.graph.rows)
+        message, slot_bits = self.bits + (q - 1) * element_bits, ceil_log2(self.slots)
+        typical = int(np.quantile(graph.row_degrees, 0.05))
+        units = max(1, pairs >> typical.bit_length() - 1)
+        entry = element_bits + slot_bits
+        check = q * (5 * entry + units * (entry * self.bits // 2 + 12) + pairs * (entry + 6))
+        latency = 24 + 3 * self.bits + self.slots + pairs // units
+        delays = 1.5 * message * (latency // 32 + 1) * self.history
+        luts = (
+            _CONTROL_LUTS + self._variable_and_weights(element_bits) + check + delays + 4 * message
+        )
+        contexts = max(1, round(latency / typical / self._clear_rows))
+        symbols = (2 * contexts + 1) * graph.n
+        memories = [
+            (contexts * graph.n, self.history * message + self.bits + 2),
+            (symbols, self.bits * self.shape.sample_bits),
+            (symbols, self.bits),
+            (edges, ceil_log2(graph.n) + self.bits + 3),
+        ]
+        return _estimate(edges, luts, memories)
+
+    def _variable_and_weights(self, element_bits: int) -> float:
+        variable = 40 + 4 * self.bits + self.others * (12 + 3 * self.bits)
+        return self.q * (variable + 5 * self.bits) * element_bits / 3
+
+    def _row_core(
+        self,
+        luts: float,
+        roms: list[tuple[int, int]],
+        channel: int,
+        message: int,
+        clocks: int,
+        latency: int,
+    ) -> Estimate:
+        rows, slots = self.graph.m, self.slots
+        record, place = channel + self.history * message + self.bits + 2, ceil_log2(rows * slots)
+        memories = [
+            *roms,
+            *[(rows, record)] * slots,
+            (rows, slots * channel),
+            (2 * rows, slots * self.bits),
+            (rows, slots * place),
+            (rows, slots * (self.bits + 1)),
+            *[(self.graph.n, place)] * 2,
+        ]
+        crossbar = 0.65 * slots**2 * record
+        pace = max(clocks, latency / self._clear_rows)
+        return _estimate(round(rows * pace), _CONTROL_LUTS + luts + crossbar, memories)
+
+    @property
+    def _clear_rows(self) -> float:
+        """How many rows in succession share no symbol, and so can be in a pipeline together."""
+        degrees, rows = self.graph.column_degrees, self.graph.m
+        neighbours = max(1, (degrees * (degrees - 1)).sum() / rows)
+        # A quasi-cyclic code has long runs of such rows in its own order.
+        own = min(rows / _clear_runs(self.graph), wanted_distance(rows))
+        return float(max(own, _GAIN_OF_ORDER * rows / neighbours))
+
+
+def _clear_runs(graph: Code) -> int:
+    """Into how many runs of rows that share no symbol the matrix falls, in its own order."""
+    by_column = np.argsort(graph.columns, kind="stable")
+    rows, follows = graph.rows[by_column], np.diff(graph.columns[by_column]) == 0
+    latest_neighbour = np.full(graph.m, -1)
+    np.maximum.at(latest_neighbour, rows[1:][follows], rows[:-1][follows])
+    start, runs = 0, 1
+    for row, neighbour in enumerate(latest_neighbour.tolist()):
+        if neighbour >= start:
+            start, runs = row, runs + 1
+    return runs
+
+
+def _estimate(clocks: int, luts: float, memories: list[tuple[int, int]]) -> Estimate:
+    blocks = sum(
+        min(-(-depth // words) * -(-width // bits) for words, bits in _BLOCK_WIDTHS.items())
+        for depth, width in memories
+        if depth * width >= _LEAST_BLOCK_BITS
+    )
+    bits = sum(depth * width for depth, width in memories)
+    return Estimate(clocks, int(float(f"{luts:.2g}")), bits, blocks)
