@@ -7,7 +7,7 @@ from nbib_hw.channel.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
 from nbib_hw.decoder.kinds import kind_named
-from nbib_hw.design.edge_order import with_urgent_edges_first
+from nbib_hw.design.edge_order import plan_edge_schedule
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.design.exit_analysis import sum_product_threshold
 from nbib_hw.design.request import Design, Request
@@ -76,9 +76,8 @@ def design_decoder(
     request = Request(Ensemble.of(code), sample_bits, iterations, flooding, ebn0_db, seed)
     design = kind_named(kind).designer().design(request, **sizes)
     _warn_of_a_high_design_point(request, design)
-    order = plan_schedule(code, flooding, seed)
-    if "row" not in design.tables.architectures:
-        order = with_urgent_edges_first(order)
+    plan = plan_schedule if "row" in design.tables.architectures else plan_edge_schedule
+    order = plan(code, flooding, seed)
     return Decoder(order, design.sampling, design.tables, iterations, design.ebn0_db)
 
 

@@ -16,14 +16,16 @@ _MOVES_PER_ROW = 6000
 _MAX_WORK = 2_000_000_000
 
 
-def wanted_distance(rows: int) -> int:
-    return min(WANTED_DISTANCE, rows // 6 + 1)
+def wanted_distance(rows: int, pipeline_rows: int = WANTED_DISTANCE) -> int:
+    return min(pipeline_rows, rows // 6 + 1)
 
 
-def spread_rows(overlaps: sparse.csr_array, seed: int) -> Array:
+def spread_rows(
+    overlaps: sparse.csr_array, seed: int, pipeline_rows: int = WANTED_DISTANCE
+) -> Array:
     """The position of each row, given a matrix that is non-zero where two rows share a symbol."""
     rows = overlaps.shape[0]
-    distance = wanted_distance(rows)
+    distance = wanted_distance(rows, pipeline_rows)
     moves = min(_MOVES_PER_ROW * rows, _MAX_WORK * rows // (4 * overlaps.nnz))
     starts, neighbours = overlaps.indptr.astype(np.int64), overlaps.indices.astype(np.int64)
     return _anneal(starts, neighbours, distance, moves, np.random.default_rng(seed))

@@ -6,14 +6,16 @@ from scipy import sparse
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.schedule import EMPTY, Schedule
 from nbib_hw.decoder.tables import row_width
-from nbib_hw.design.row_order import spread_rows
+from nbib_hw.design.row_order import WANTED_DISTANCE, spread_rows
 from nbib_hw.hints import Array
 
 
-def plan_schedule(whole: Code, flooding: bool = False, seed: int = 0) -> Schedule:
+def plan_schedule(
+    whole: Code, flooding: bool = False, seed: int = 0, pipeline_rows: int = WANTED_DISTANCE
+) -> Schedule:
     code = whole.reduced
     pattern = sparse.csr_array((np.ones(len(code.rows), np.int32), (code.rows, code.columns)))
-    position = spread_rows(sparse.csr_array(pattern @ pattern.T), seed)
+    position = spread_rows(sparse.csr_array(pattern @ pattern.T), seed, pipeline_rows)
     times = position[code.rows]
     edges = np.full((code.m, row_width(code)), EMPTY, dtype=np.int32)
     slots = _colour_links(_previous_visits(code, times), times, *edges.shape)

@@ -29,7 +29,7 @@ def decode(
     code = decoder.schedule.graph
     limits, stops = decoder.frame_settings(len(samples), iterations, early_stop)
     result = Decoded.blank(len(samples), code.n)
-    messages = _Messages(decoder, samples)
+    messages = Messages(decoder, samples)
     rule = _StopRule(decoder.schedule, len(samples))
     frames = np.arange(len(samples))
     iteration = 0
@@ -46,7 +46,7 @@ def decode(
     return result.with_zeros(decoder.code)
 
 
-class _Messages:
+class Messages:
     """Message passing. Every array has the frame on its first axis."""
 
     def __init__(self, decoder: Decoder, samples: Array) -> None:

@@ -2,7 +2,7 @@
 
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
 from nbib_hw.hints import Array
-from nbib_hw.model.golden.decoding import _Messages
+from nbib_hw.model.golden.decoding import Messages
 
 
 def steadiest(decoder: Decoder, frames: Array) -> tuple[Array, int]:
@@ -11,7 +11,7 @@ def steadiest(decoder: Decoder, frames: Array) -> tuple[Array, int]:
     Once a sweep with the last tables leaves the messages as they were, every later sweep makes the
     same decisions. After one more, the stop rule has seen nothing else.
     """
-    messages = _Messages(decoder, frames)
+    messages = Messages(decoder, frames)
     for iteration in range(MAX_ITERATIONS - 2):
         before = messages.from_checks.copy()
         messages.sweep(iteration)

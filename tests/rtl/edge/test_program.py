@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from nbib_hw import construct_code
-from nbib_hw.design.edge_order import with_urgent_edges_first
-from nbib_hw.design.scheduling import plan_schedule
+from nbib_hw.design.edge_order import plan_edge_schedule
 from nbib_hw.rtl.edge.program import Program
 from tests.support import irregular_code
 
@@ -19,7 +18,7 @@ CODES = {
 
 @pytest.fixture(scope="module", params=CODES)
 def program(request):
-    return Program(with_urgent_edges_first(plan_schedule(CODES[request.param]())), loop_latency=50)
+    return Program(plan_edge_schedule(CODES[request.param]()), loop_latency=50)
 
 
 def words(program):
