@@ -16,10 +16,14 @@ from nbib_hw.rtl.lib.pipeline import delay, lookup, register, select
 
 
 class Scale(wiring.Component):
-    """Multiplies the best symbol and permutes the grades. Weight 0 gives a certain zero."""
+    """Multiplies the best symbol and permutes the grades.
 
-    def __init__(self, tables: ElementTables) -> None:
-        self._field = tables.shape.field
+    With `empty_slots`, weight 0 gives a certain zero. That test reaches every bit of a message,
+    so it is left out where no weight is 0.
+    """
+
+    def __init__(self, tables: ElementTables, empty_slots: bool = True) -> None:
+        self._field, self._empty_slots = tables.shape.field, empty_slots
         message = message_layout(tables)
         operand = StructLayout({"message": message, "weight": self._field.bits})
         super().__init__({"operand": In(operand), "result": Out(message)})
@@ -39,9 +43,10 @@ class Scale(wiring.Component):
         else:
             # A choice among all weights would be too wide: go by the digits of the logarithm.
             logarithm = register(m, lookup(field.logarithms, weight, field.bits), "logarithm")
-            grades = register(
-                m, message.grades.as_value() | Mux(weight.any(), 0, certain), "grades"
-            )
+            grades = message.grades.as_value()
+            if self._empty_slots:
+                grades |= Mux(weight.any(), 0, certain)
+            grades = register(m, grades, "grades")
             for low in range(0, field.bits, 2):
                 digit = delay(m, logarithm[low : low + 2], low // 2)
                 factors = [field.powers[(d << low) % (field.q - 1)] for d in range(1 << len(digit))]

@@ -54,7 +54,7 @@ class TrellisCheckNode(CheckNode):
         m.submodules.minima = minima = self._minima
 
         def scaled(operand: Value, weight: Value) -> Any:
-            scale = repeated(platform, "scale", lambda: Scale(tables))
+            scale = repeated(platform, "scale", lambda: Scale(tables, empty_slots=False))
             m.submodules += scale
             m.d.comb += scale.operand.eq(Cat(operand, weight))
             return scale.result
