@@ -35,6 +35,9 @@ _TRIAL_BOUNDS_DB = 0.1, 1.0
 # A cost is this much wider than a grade. One bit less loses about 0.02 dB; one more gains little.
 _EXTRA_COST_BITS = 2
 _UNITS = np.geomspace(0.9, 1.25, 8)  # against the one that puts the last threshold at the limit
+# A symbol of degree 2 passes on what one check has said. If the top cost has no room above the last
+# threshold, chains of such symbols lose their certainty, and leave a floor that evolution misses.
+_ROOMY_UNITS = _UNITS[_UNITS > 1.1]
 _TRUSTS = (0.92, 0.96, 1.0, 1.04)
 
 
@@ -74,10 +77,13 @@ def _candidates(
 ) -> list[Design]:
     """Ways to fit the costs into narrow adders. Only evolution can tell which of them is best."""
     grades, limit = 1 << element_bits, (1 << element_bits + _EXTRA_COST_BITS) - 1
-    thresholds, _ = grading(request.ensemble, statistics, grades, FINE)
+    ensemble = request.ensemble
+    thresholds, _ = grading(ensemble, statistics, grades, FINE)
+    chains = not ensemble.is_regular and (ensemble.types.column_degrees.round() == 2).any()
+    units = _ROOMY_UNITS if chains else _UNITS
     return [
         fit(request, ebn0_db, statistics, grades, Precision(unit, limit, trust))
-        for unit, trust in product(thresholds[-1] * FINE.unit / limit * _UNITS, _TRUSTS)
+        for unit, trust in product(thresholds[-1] * FINE.unit / limit * units, _TRUSTS)
     ]
 
 

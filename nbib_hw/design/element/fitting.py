@@ -16,6 +16,8 @@ from nbib_hw.hints import Array
 # Such an element must be at least this unlikely, in nats, or errors outlive the iterations that
 # density evolution can see.
 _LOWEST_TOP = np.log(250)
+# In irregular and punctured codes the strong columns saturate while the weak ones still need them.
+_LOWEST_IRREGULAR_TOP = np.log(1000)
 # A symbol with one check stays wrong if several wrong bits together reach the top grade.
 _LOWEST_LONE_TOP = np.log(5000)
 
@@ -64,11 +66,17 @@ def grading(
     to it would ask for.
     """
     unit, limit, trust = precision
-    lone_symbols = ensemble.types.column_degrees.min() == 1 and ensemble.field.bits > 1
-    lowest_top = min(limit, round((_LOWEST_LONE_TOP if lone_symbols else _LOWEST_TOP) / unit))
+    lowest_top = min(limit, round(_lowest_top(ensemble) / unit))
     answers = _coarsened(statistics.answers, precision)
     thresholds, costs = best_grades(answers, grades, unit / trust, limit, lowest_top)
     return thresholds, np.maximum.accumulate(costs)
+
+
+def _lowest_top(ensemble: Ensemble) -> float:
+    if ensemble.types.column_degrees.min() == 1 and ensemble.field.bits > 1:
+        return _LOWEST_LONE_TOP
+    even = ensemble.has_full_columns and not ensemble.is_punctured
+    return _LOWEST_TOP if even else _LOWEST_IRREGULAR_TOP
 
 
 def fit(
