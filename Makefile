@@ -35,6 +35,7 @@ proofs: $(VENV)/.test
 
 benchmark: $(VENV)/.base
 	$(BIN)/python -m sim.benchmark_engine
+	$(BIN)/python -m sim.benchmark_trellis
 	$(BIN)/python -m sim.benchmark_scaling
 
 $(VENV)/.base: pyproject.toml

@@ -118,6 +118,11 @@ def least_time(work: Callable[[], object], clock: Callable[[], float]) -> float:
     return min(times)
 
 
+def require_same(found: Decoded, expected: Decoded, reference: str) -> None:
+    if not all(map(np.array_equal, vars(found).values(), vars(expected).values())):
+        raise SystemExit(f"the engine and {reference} disagree")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("matrix", nargs="?", default="gf4-816")
@@ -129,9 +134,7 @@ def main() -> None:
     received = transmit(decoder.code, args.frames, args.ebn0, np.random.default_rng(0))[1]
     samples = decoder.sampling.quantize(received)
     plain, engines = PlainLoop(decoder), [Engine(decoder), Engine(decoder)]
-    expected, found = plain.decode(samples), engines[0].decode(samples)
-    if not all(map(np.array_equal, vars(found).values(), vars(expected).values())):
-        raise SystemExit("the engine and the plain loop disagree")
+    require_same(engines[0].decode(samples), plain.decode(samples), "the plain loop")
 
     def on_threads(count: int) -> None:
         with ThreadPoolExecutor(count) as pool:

@@ -20,27 +20,47 @@ from nbib_hw.hints import Array
 from nbib_hw.kernels.compiling import inlined
 from nbib_hw.kernels.vector import Vector, load, minimum, splat, store, where
 
+_HELD_STEPS = 8
+
+
+class Staircase(NamedTuple):
+    """A rising step function. Each step is a lowest input, and the output from there on.
+
+    The first steps, which are all at 3 bits a grade, are values that a loop can keep in registers.
+    A ramp returns its input, up to the `top`.
+    """
+
+    held: tuple[tuple[np.uint8, np.uint8], ...]
+    further: Array
+    top: np.uint8
+    is_ramp: bool
+
+    @classmethod
+    def of(cls, inputs: Array, outputs: Array) -> Self:
+        """`outputs` has one more entry, for what lies below all `inputs`."""
+        steps = np.column_stack([np.append(0, inputs), outputs]).astype(np.uint8)
+        held = steps.take(range(_HELD_STEPS), axis=0, mode="clip")
+        is_ramp = bool((np.arange(len(steps)) == steps.T).all())
+        return cls(tuple(map(tuple, held)), steps[_HELD_STEPS:].copy(), steps[-1, 1], is_ramp)
+
 
 class Staircases(NamedTuple):
-    """The tables as step functions: each row is a lowest input, and the output from there on."""
+    """The tables, as functions of levels."""
 
-    level_of_cost: Array
-    level_of_sum: Array
-    cost_of_level: Array
-    level_to_overrule: Array
+    level_of_cost: Staircase
+    level_of_sum: Staircase
+    cost_of_level: Staircase
+    level_to_overrule: Staircase
 
     @classmethod
     def of(cls, tables: ElementTables) -> Self:
-        def staircase(inputs: Array, outputs: Array) -> Array:
-            return np.column_stack([np.append(0, inputs), outputs]).astype(np.uint8)
-
         levels = tables.levels
         overruling = np.where(tables.overrule, levels, int(levels[-1]) + 1).min(axis=1)
         return cls(
-            staircase(tables.thresholds, levels),
-            staircase(tables.pair_thresholds, levels),
-            staircase(levels[1:], tables.costs),
-            staircase(levels[1:], overruling),
+            Staircase.of(tables.thresholds, levels),
+            Staircase.of(tables.pair_thresholds, levels),
+            Staircase.of(levels[1:], tables.costs),
+            Staircase.of(levels[1:], overruling),
         )
 
 
@@ -65,7 +85,7 @@ def accumulate(costs: Array, total: Array) -> None:
 
 @inlined
 def subtract_least(total: Array, excess: Array) -> Vector:
-    """The index of a 16-bit total's first minimum. `excess` gets the costs relative to it."""
+    """The index of a total's first minimum. `excess` gets the costs relative to it."""
     lowest, least = load(total, 0), splat(0)
     for x in range(1, len(total)):
         cost = load(total, x)
@@ -73,7 +93,7 @@ def subtract_least(total: Array, excess: Array) -> Vector:
         lowest = minimum(cost, lowest)
     for x in range(len(total)):
         store(excess, x, minimum(load(total, x) - lowest, 255))
-    _translate(excess, least)
+    translate(excess, least, excess, len(excess))
     return least
 
 
@@ -81,15 +101,15 @@ def subtract_least(total: Array, excess: Array) -> Vector:
 def grade(excess: Array, best: Vector, times: Array, stairs: Staircases, message: Array) -> None:
     """The message about weight · symbol, from the costs that `subtract_least` has left."""
     for x in range(1, len(excess)):
-        store(message, times[x], _climb(stairs.level_of_cost, load(excess, x)))
-    store(message, 0, stairs.level_of_cost[-1, 1])
+        store(message, times[x], climb(stairs.level_of_cost, load(excess, x)))
+    store(message, 0, stairs.level_of_cost.top)
     store(message, len(excess), _multiply(best, times))
 
 
 @inlined
 def set_certain_zero(stairs: Staircases, message: Array) -> None:
     for x in range(len(message) - 1):
-        store(message, x, stairs.level_of_cost[-1, 1])
+        store(message, x, stairs.level_of_cost.top)
     store(message, len(message) - 1, 0)
 
 
@@ -103,7 +123,7 @@ def add(a: Array, b: Array, stairs: Staircases, message: Array) -> None:
             even, odd = load(a, y) + load(b, x ^ y), load(a, y + 1) + load(b, x ^ y ^ 1)
             split = minimum(split, minimum(even, odd))
         whole = minimum(load(a, x), load(b, x))
-        store(message, x, minimum(whole, _climb(stairs.level_of_sum, split)))
+        store(message, x, minimum(whole, climb(stairs.level_of_sum, split)))
     store(message, 0, load(a, 0))
     store(message, q, load(a, q) ^ load(b, q))
 
@@ -116,8 +136,8 @@ def read_costs(
     q = len(costs)
     store(costs, 0, 0)
     for x in range(1, q):
-        store(costs, times[x], _climb(stairs.cost_of_level, load(message, x)))
-    _translate(costs, _multiply(load(message, q), times) ^ hard)
+        store(costs, times[x], climb(stairs.cost_of_level, load(message, x)))
+    translate(costs, _multiply(load(message, q), times) ^ hard, costs, q)
 
 
 @inlined
@@ -129,15 +149,21 @@ def decide(to_check: Array, from_check: Array, times: Array, stairs: Staircases)
     for x in range(1, q):
         own = where(difference == x, load(to_check, x), own)
         other = where(difference == x, load(from_check, x), other)
-    overruled = other >= _climb(stairs.level_to_overrule, own)
+    overruled = other >= climb(stairs.level_to_overrule, own)
     return _multiply(where(overruled, load(from_check, q), load(to_check, q)), times)
 
 
 @inlined
-def _climb(staircase: Array, value: Vector) -> Vector:
-    result = splat(staircase[0, 1])
-    for step in range(1, len(staircase)):
-        result = where(value >= staircase[step, 0], staircase[step, 1], result)
+def climb(staircase: Staircase, value: Vector) -> Vector:
+    """The staircase's output for each lane's value."""
+    held, further, top, is_ramp = staircase
+    if is_ramp:
+        return minimum(value, top)
+    result = splat(held[0][1])
+    for step in range(1, _HELD_STEPS):
+        result = where(value >= held[step][0], held[step][1], result)
+    for step in range(len(further)):
+        result = where(value >= further[step, 0], further[step, 1], result)
     return result
 
 
@@ -151,14 +177,40 @@ def _multiply(symbol: Vector, times: Array) -> Vector:
 
 
 @inlined
-def _translate(rows: Array, offset: Vector) -> None:
-    """Move row x to x ⊕ offset in each lane, one bit of the offset at a time."""
+def translate(rows: Array, offset: Vector, moved: Array, span: int) -> None:
+    """Move row x to x ⊕ offset in each lane, for offsets below `span`. `moved` may be `rows`.
+
+    Stores bound the speed, so a pass takes three bits of the offset while that many are left.
+    """
     bit = 1
-    while bit < len(rows):
-        stay = (offset & bit) == 0
-        for x in range(len(rows)):
-            if x & bit:
-                low, high = load(rows, x ^ bit), load(rows, x)
-                store(rows, x ^ bit, where(stay, low, high))
-                store(rows, x, where(stay, high, low))
-        bit *= 2
+    while 8 * bit <= span:
+        for count in range(len(rows) // 8):
+            x = 8 * count - 7 * (count & bit - 1)
+            low, high = _four(rows, x, bit, offset), _four(rows, x + 4 * bit, bit, offset)
+            for step in range(4):
+                a, b = _exchanged(low[step], high[step], offset & 4 * bit)
+                store(moved, x + step * bit, a)
+                store(moved, x + (step + 4) * bit, b)
+        rows, bit = moved, 8 * bit
+    while bit < span:
+        for count in range(len(rows) // 2):
+            x = 2 * count - (count & bit - 1)
+            a, b = _exchanged(load(rows, x), load(rows, x + bit), offset & bit)
+            store(moved, x, a)
+            store(moved, x + bit, b)
+        rows, bit = moved, 2 * bit
+
+
+@inlined
+def _four(rows: Array, x: int, bit: int, offset: Vector) -> tuple[Vector, ...]:
+    """Four rows, `bit` apart from x on, translated by that bit of the offset and the next."""
+    a, b = _exchanged(load(rows, x), load(rows, x + bit), offset & bit)
+    c, d = _exchanged(load(rows, x + 2 * bit), load(rows, x + 3 * bit), offset & bit)
+    a, c = _exchanged(a, c, offset & 2 * bit)
+    b, d = _exchanged(b, d, offset & 2 * bit)
+    return a, b, c, d
+
+
+@inlined
+def _exchanged(a: Vector, b: Vector, swap: Vector) -> tuple[Vector, Vector]:
+    return where(swap == 0, a, b), where(swap == 0, b, a)

@@ -15,11 +15,11 @@ from nbib_hw.design.request import Design
 from nbib_hw.hints import Array
 from nbib_hw.kernels import element as nodes
 from nbib_hw.kernels.compiling import compiled_in_place
-from nbib_hw.kernels.element import Staircases
+from nbib_hw.kernels.element import Staircase, Staircases
 from nbib_hw.kernels.vector import LANES, load, store, vectors
 
 # Nodes with a grade for every cost, which lose nothing to rounding.
-_UNGRADED = Staircases(*[np.arange(LEVEL_LIMIT, dtype=np.uint8).repeat(2).reshape(-1, 2)] * 4)
+_UNGRADED = Staircases(*[Staircase.of(np.arange(1, LEVEL_LIMIT), np.arange(LEVEL_LIMIT))] * 4)
 
 
 class Evolution:

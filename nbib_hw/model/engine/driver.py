@@ -1,5 +1,7 @@
 """Keeps a kernel's lanes full of frames, and applies the stop rule to them."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,14 @@ from nbib_hw.kernels.compiling import compiled
 from nbib_hw.model.engine.kernel import kernel_for
 
 _IDLE = -1
+
+
+class _Lanes(NamedTuple):
+    """Each lane's frame, the iterations that it has done, and the `wait` of `_follow`."""
+
+    frame: Array
+    iteration: Array
+    wait: Array
 
 
 class Engine:
@@ -30,31 +40,22 @@ class Engine:
         limits, stops = decoder.frame_settings(len(samples), iterations, early_stop)
         samples = decoder.symbol_samples(samples)
         result = Decoded.blank(len(samples), code.n)
+        outputs = result.symbols, result.ok, result.iterations
+        columns, last_set = decoder.schedule.columns, decoder.tables.sets - 1
 
-        frame = np.full(kernel.lanes, _IDLE)
-        iteration = np.zeros(kernel.lanes, dtype=np.int32)
-        wait = np.zeros(kernel.lanes, dtype=np.int32)
+        lanes = _Lanes(np.full(kernel.lanes, _IDLE), *np.zeros((2, kernel.lanes), dtype=np.int32))
         word = np.zeros((code.n, kernel.lanes), dtype=np.uint8)
         decisions = np.zeros((*decoder.schedule.edges.shape, kernel.lanes), dtype=np.uint8)
-        started = 0
-        while started < len(samples) or (frame != _IDLE).any():
-            free = np.flatnonzero(frame == _IDLE)[: len(samples) - started]
+        started = ended = 0
+        while ended < len(samples):
+            free = _admit(lanes, started, len(samples), code.m)
             if len(free):
                 kernel.load(free, samples[started : started + len(free)])
-                frame[free] = np.arange(started, started + len(free))
-                iteration[free], wait[free] = 0, code.m
                 started += len(free)
-
-            kernel.sweep(np.minimum(iteration, decoder.tables.sets - 1), decisions)
-            iteration += 1
-            columns, stop = decoder.schedule.columns, stops[frame]
-            _follow(decisions, columns, self._bit_products, self._reach, stop, word, wait)
-
-            ended = (frame != _IDLE) & ((stop & (wait == 0)) | (iteration == limits[frame]))
-            result.symbols[frame[ended]] = word.T[ended]
-            result.ok[frame[ended]] = wait[ended] == 0
-            result.iterations[frame[ended]] = iteration[ended]
-            frame[ended] = _IDLE
+            kernel.sweep(np.minimum(lanes.iteration, last_set), decisions)
+            stop = stops[lanes.frame]
+            _follow(decisions, columns, self._bit_products, self._reach, stop, word, lanes.wait)
+            ended += _retire(lanes, stop, limits[lanes.frame], word, *outputs)
         return result.with_zeros(decoder.code)
 
 
@@ -64,6 +65,41 @@ def _reach(schedule: Schedule) -> Array:
     previous = schedule.others[..., -1]
     ahead = (previous // width - np.arange(rows)[:, None]) % rows
     return np.where(previous == EMPTY, 0, ahead).astype(np.int32)
+
+
+@compiled
+def _admit(lanes: _Lanes, started: int, frames: int, rows: int) -> Array:
+    """Give the next frames to idle lanes, and return those lanes."""
+    free, count = np.empty_like(lanes.frame), 0
+    for lane in range(len(free)):
+        if lanes.frame[lane] == _IDLE and started + count < frames:
+            lanes.frame[lane], lanes.iteration[lane], lanes.wait[lane] = started + count, 0, rows
+            free[count] = lane
+            count += 1
+    return free[:count]
+
+
+@compiled
+def _retire(
+    lanes: _Lanes,
+    early_stop: Array,
+    limit: Array,
+    word: Array,
+    symbols: Array,
+    ok: Array,
+    iterations: Array,
+) -> int:
+    """Count an iteration, write the results of the frames that it ends, and return their number."""
+    ended = 0
+    for lane in range(len(limit)):
+        lanes.iteration[lane] += 1
+        frame, done, verified = lanes.frame[lane], lanes.iteration[lane], lanes.wait[lane] == 0
+        if frame != _IDLE and ((early_stop[lane] and verified) or done == limit[lane]):
+            for symbol in range(len(word)):
+                symbols[frame, symbol] = word[symbol, lane]
+            ok[frame], iterations[frame], lanes.frame[lane] = verified, done, _IDLE
+            ended += 1
+    return ended
 
 
 @compiled

@@ -53,7 +53,7 @@ class ElementKernel(ABC):
             vectors(schedule.graph.n, field.bits + 1),
             vectors(schedule.edges.size, field.q) if schedule.flooding else said,
             said,
-            vectors(field.q, dtype=np.uint16),
+            vectors(field.q, dtype=np.min_scalar_type(_largest_total(tables))),
             vectors(field.q),
         )
         self._fresh = vectors(1)
@@ -85,6 +85,13 @@ class Kernel(ElementKernel):
 
     def _visit_rows(self, decisions: Array) -> None:
         _sweep(self._wiring, self._stairs, self._memory, *self._tree, decisions)
+
+
+def _largest_total(tables: ElementTables) -> int:
+    """Where this fits a byte, a variable node has half as much to load and store."""
+    shape = tables.shape
+    from_checks = (shape.column_width - 1) * int(tables.costs.max())
+    return shape.field.bits * int(tables.sample_costs.max()) + from_checks
 
 
 @compiled_in_place

@@ -16,7 +16,7 @@ class Kernel(ElementKernel):
         tables, q = decoder.tables, decoder.code.field.q
         assert isinstance(tables, TrellisTables)
         terms, sums = vectors(2, tables.shape.row_width, q + 1)
-        self._check = tables.pairs, Scratch.of(q), terms, sums
+        self._check = Scratch.of(q, tables.pairs), terms, sums
 
     def _visit_rows(self, decisions: Array) -> None:
         _sweep(self._wiring, self._stairs, self._memory, *self._check, decisions)
@@ -27,7 +27,6 @@ def _sweep(
     wiring: Wiring,
     stairs: Staircases,
     memory: Memory,
-    pairs: int,
     scratch: Scratch,
     terms: Array,
     sums: Array,
@@ -35,6 +34,6 @@ def _sweep(
 ) -> None:
     for row in range(len(wiring.columns)):
         tell_check(wiring, stairs, memory, row, terms)
-        answer_row(terms, pairs, stairs, scratch, sums)
+        answer_row(terms, stairs, scratch, sums)
         for slot in range(len(terms)):
             hear_check(wiring, stairs, memory, row, slot, terms[slot], sums[slot], decisions)
