@@ -47,7 +47,12 @@ def add_design_options(parser: argparse.ArgumentParser, prefix: str = "") -> Non
         group.add_argument(f"--{flag}", dest=_DESTINATION + keyword, **settings)
         flags[keyword] = f"--{flag}"
 
-    add("tables", "tables", choices=KINDS, help="default: folded up to GF(4), element above")
+    add(
+        "tables",
+        "tables",
+        choices=KINDS,
+        help="default: folded up to GF(4), element up to GF(64), trellis above",
+    )
     add(
         "schedule",
         "schedule",
@@ -64,9 +69,9 @@ def add_design_options(parser: argparse.ArgumentParser, prefix: str = "") -> Non
     add("iterations", "iterations", type=int, metavar="I", help="iteration limit (default: 40)")
     add("sample-bits", "sample_bits", type=int, metavar="W", help="bits per sample (default: 5)")
     add(f"{prefix}seed", "seed", type=int, metavar="S", help="seed of the design (default: 0)")
-    for kind in KINDS:
-        for name, text in size_options(kind).items():
-            add(name.replace("_", "-"), name, type=int, metavar="K", help=f"{kind}: {text}")
+    for name, text in dict(item for kind in KINDS for item in size_options(kind).items()).items():
+        kinds = ", ".join(kind for kind in KINDS if name in size_options(kind))
+        add(name.replace("_", "-"), name, type=int, metavar="K", help=f"{kinds}: {text}")
     parser.set_defaults(flags_of_design=flags)
 
 

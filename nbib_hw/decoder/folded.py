@@ -141,7 +141,8 @@ def require_feasible(shape: NodeShape, classes: int) -> None:
     else:
         return
     size = f"{_table_bytes(shape, classes) // 1000:,} kB"
-    raise InputError(f"{request} would take {size}, and {cause}: {remedy} --tables element")
+    other = "element" if shape.field.q <= 64 else "trellis"
+    raise InputError(f"{request} would take {size}, and {cause}: {remedy} --tables {other}")
 
 
 def _channel_entries(shape: NodeShape) -> int:

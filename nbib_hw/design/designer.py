@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from nbib_hw.channel.sampling import MAX_SAMPLE_BITS, MIN_SAMPLE_BITS
 from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import MAX_ITERATIONS, Decoder
-from nbib_hw.decoder.kinds import kind_named
+from nbib_hw.decoder.kinds import KINDS, kind_named
 from nbib_hw.design.edge_order import plan_edge_schedule
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.design.exit_analysis import sum_product_threshold
@@ -26,7 +26,7 @@ class DesignWarning(UserWarning):
 
 
 def default_kind(q: int) -> str:
-    return "folded" if q <= 4 else "element"
+    return "folded" if q <= 4 else "element" if q <= 64 else "trellis"
 
 
 def size_options(kind: str) -> dict[str, str]:
@@ -48,7 +48,7 @@ def design_decoder(
     shortened: str | Iterable[int] = (),
     **sizes: int,
 ) -> Decoder:
-    """Design a decoder with `tables` of the kind "folded", "element" or "paper".
+    """Design a decoder with `tables` of the kind "folded", "element", "trellis" or "paper".
 
     `sizes` are that kind's own options, such as `classes` or `element_bits`. Without `ebn0_db`
     the design point follows from the decoding threshold. Equal arguments give equal decoders.
@@ -64,7 +64,9 @@ def design_decoder(
             f"{kind} tables need a {' or '.join(schedules)} schedule, not '{schedule}'"
         )
     for name in sizes.keys() - size_options(kind).keys():
-        raise InputError(f"{kind} tables have no option --{name.replace('_', '-')}")
+        owners = " or ".join(other for other in KINDS if name in size_options(other))
+        advice = f"; it goes with --tables {owners}" if owners else ""
+        raise InputError(f"{kind} tables have no option --{name.replace('_', '-')}{advice}")
     require_range("the iteration limit", iterations, 1, MAX_ITERATIONS)
     require_range("sample bits", sample_bits, MIN_SAMPLE_BITS, MAX_SAMPLE_BITS)
     require_seed(seed)

@@ -24,12 +24,23 @@ _LOWEST_LONE_TOP = np.log(5000)
 _STEP_FACTORS = np.geomspace(0.8, 1.25, 19)
 
 
+class Scale(NamedTuple):
+    """The number of grades, and the least cost in nats at which the top one may start."""
+
+    grades: int
+    lowest_top: float
+
+
 class Precision(NamedTuple):
-    """Costs count in `unit` nats up to `limit`. `trust` scales those of the checks' answers."""
+    """Costs count in `unit` nats up to `limit`. `trust` scales those of the checks' answers.
+
+    With `top_at_limit` the top grade costs `limit`, whatever it is worth.
+    """
 
     unit: float
     limit: int
     trust: float = 1.0
+    top_at_limit: bool = False
 
 
 # Statistics are gathered at this precision, at which rounding loses next to nothing.
@@ -57,33 +68,33 @@ class Statistics:
         )
 
 
-def grading(
-    ensemble: Ensemble, statistics: Statistics, grades: int, precision: Precision
-) -> tuple[Array, Array]:
-    """The thresholds and the costs that keep the most information in the checks' answers.
-
-    A check passes on its least sure input, so it needs finer grades at low costs than the messages
-    to it would ask for.
-    """
-    unit, limit, trust = precision
-    lowest_top = min(limit, round(_lowest_top(ensemble) / unit))
-    answers = _coarsened(statistics.answers, precision)
-    thresholds, costs = best_grades(answers, grades, unit / trust, limit, lowest_top)
-    return thresholds, np.maximum.accumulate(costs)
-
-
-def _lowest_top(ensemble: Ensemble) -> float:
+def lowest_top(ensemble: Ensemble) -> float:
     if ensemble.types.column_degrees.min() == 1 and ensemble.field.bits > 1:
         return _LOWEST_LONE_TOP
     even = ensemble.has_full_columns and not ensemble.is_punctured
     return _LOWEST_TOP if even else _LOWEST_IRREGULAR_TOP
 
 
+def grading(statistics: Statistics, scale: Scale, precision: Precision) -> tuple[Array, Array]:
+    """The thresholds and the costs that keep the most information in the checks' answers.
+
+    A check passes on its least sure input, so it needs finer grades at low costs than the messages
+    to it would ask for.
+    """
+    unit, limit, trust, _ = precision
+    lowest = min(limit, round(scale.lowest_top / unit))
+    answers = _coarsened(statistics.answers, precision)
+    thresholds, costs = best_grades(answers, scale.grades, unit / trust, limit, lowest)
+    return thresholds, np.maximum.accumulate(costs)
+
+
 def fit(
-    request: Request, ebn0_db: float, statistics: Statistics, grades: int, precision: Precision
+    request: Request, ebn0_db: float, statistics: Statistics, scale: Scale, precision: Precision
 ) -> Design:
-    unit, _, trust = precision
-    thresholds, costs = grading(request.ensemble, statistics, grades, precision)
+    unit, limit, trust, top_at_limit = precision
+    thresholds, costs = grading(statistics, scale, precision)
+    if top_at_limit:
+        costs[-1] = limit
     to_checks = _coarsened(statistics.to_checks, precision)
     worth = ideal_costs(np.add.reduceat(to_checks, [0, *thresholds], axis=1))
     # A sample that could outweigh the surest check would never be corrected.

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from nbib_hw.design.element.checks import CheckNodes
 from nbib_hw.design.element.evolution import Evolution
-from nbib_hw.design.element.fitting import FINE, Statistics, fit
+from nbib_hw.design.element.fitting import FINE, Scale, Statistics, fit
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.design.request import Design, Request
 from nbib_hw.hints import Array
@@ -23,8 +24,8 @@ _RESOLUTION_DB = 1 / 32
 class Trials:
     """The runs for one request. They share a random stream, so their order is part of a design."""
 
-    def __init__(self, request: Request, grades: int) -> None:
-        self._request, self._grades = request, grades
+    def __init__(self, request: Request, scale: Scale, checks: CheckNodes) -> None:
+        self._request, self._scale, self._checks = request, scale, checks
         self._rng = np.random.default_rng(request.seed)
         self._blocks = _population(request.ensemble)
 
@@ -81,10 +82,10 @@ class Trials:
         return _MAX_ITERATIONS + np.log(before / _TARGET_ERROR_RATE)
 
     def _fine(self, statistics: Statistics, ebn0_db: float) -> Design:
-        return fit(self._request, ebn0_db, statistics, self._grades, FINE)
+        return fit(self._request, ebn0_db, statistics, self._scale, FINE)
 
     def _evolution(self, design: Design, blocks: int) -> Evolution:
-        return Evolution(self._request.ensemble, design, blocks, self._rng)
+        return Evolution(self._request.ensemble, design, blocks, self._rng, self._checks)
 
 
 def _population(ensemble: Ensemble) -> int:

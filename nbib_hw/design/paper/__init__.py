@@ -23,7 +23,6 @@ SIZES = {
 
 _PAPER_EBN0_DB = 1.5
 _PAPER_ITERATIONS = 40
-_LARGEST_FIELD_OF_OTHER_KINDS = 64
 _ROUNDS = 4
 # The least share of the channel's equivocation in the messages for the first and for the last set.
 # More at the end leaves small alphabets no index sure enough to finish a frame; less wrecks slow
@@ -61,8 +60,6 @@ def _require_regular(ensemble: Ensemble) -> None:
 
 
 def _alternative(q: int) -> str:
-    if q > _LARGEST_FIELD_OF_OTHER_KINDS:
-        return "simulate with `nbib ber --decoder sum-product`"
     return f"use --tables {default_kind(q)}"
 
 

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nbib_hw.channel.awgn import transmit
 from nbib_hw.channel.sampling import Sampling
 from nbib_hw.codes.code import Code
 from nbib_hw.codes.construction import construct_code
@@ -12,15 +11,7 @@ from nbib_hw.design.designer import design_decoder
 from nbib_hw.design.ensemble import Ensemble
 from nbib_hw.errors import InputError
 from nbib_hw.files.matrices.reading import read_code
-from nbib_hw.model.engine.driver import Engine
-from tests.element_support import tables_by_eye
-
-
-def bit_errors(decoder, ebn0_db, frames):
-    """Of each frame. Every decoder of a code gets the same frames."""
-    codewords, received = transmit(decoder.code, frames, ebn0_db, np.random.default_rng(0))
-    decoded = Engine(decoder).decode(decoder.sampling.quantize(received))
-    return np.bitwise_count(decoded.symbols ^ codewords).sum(axis=1)
+from tests.element_support import bit_errors, tables_by_eye
 
 
 @pytest.fixture(scope="module")
@@ -92,8 +83,8 @@ def test_symbols_with_one_check_leave_no_floor():
 @pytest.mark.parametrize(
     ("q", "element_bits", "cause"),
     [
-        (128, 3, r"GF\(128\) would have messages of 388 bits.*--tables paper"),
-        (256, 3, "773 bits and 64,770 lookups"),
+        (128, 3, r"GF\(128\) would need 16,002 lookups.*--tables trellis"),
+        (256, 3, "64,770 lookups"),
         (4, 12, r"38 bits and a pair table of 2\^24 entries.*--element-bits 5"),
         (4, 10**12, r"2\^2000000000000 entries"),
         (4, 1, "element bits must be from 2 to 5"),
