@@ -13,6 +13,7 @@ __all__ = [
     "ConformanceError",
     "Decoded",
     "Decoder",
+    "DesignWarning",
     "Field",
     "InputError",
     "NbibError",

@@ -9,7 +9,7 @@ from nbib_hw.codes.encoder import encode, information_positions
 from nbib_hw.codes.field import Field
 from nbib_hw.decoder.decoder import Decoded, Decoder
 from nbib_hw.decoder.file import load_decoder, save_decoder
-from nbib_hw.design.designer import design_decoder
+from nbib_hw.design.designer import DesignWarning, design_decoder
 from nbib_hw.design.paper.threshold import find_threshold
 from nbib_hw.errors import InputError, NbibError, ToolError
 from nbib_hw.files.matrices.alist import write_alist
