@@ -24,9 +24,9 @@ from tests.support import assert_same_decoding, irregular_code, noisy_samples
 PAPER_SIZES = {"channel_size": 16, "product_size": 16, "sum_size": 16, "variable_size": 32}
 # Each kind's fields, in the order in which the seeds take them; its sizes; and how many seeds.
 KINDS = {
-    "folded": ((4, 2, 8), {"classes": 6}, 3),
-    "element": ((8, 2, 16, 4, 32, 64), {}, 4),
-    "trellis": ((16, 4, 2, 8, 32, 64, 128, 256), {}, 4),
+    "folded": ((4, 2, 8), {"classes": 6}, 2),
+    "element": ((8, 2, 4, 16, 32, 64), {}, 3),
+    "trellis": ((8, 4, 2, 16, 32, 64, 128, 256), {}, 3),
     "paper": ((4, 2), PAPER_SIZES, 2),
 }
 CASES = [

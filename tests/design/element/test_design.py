@@ -39,8 +39,7 @@ def test_designed_tables_beat_levels_picked_by_eye(decoder):
     assert failures[0] < failures[1]
 
 
-def test_the_error_rate_of_the_public_gf4_code(shared):
-    decoder = design_decoder(read_code(shared / "codes" / "gf4_816.alist"), "element")
+def test_the_error_rate_of_the_built_in_code(decoder):
     assert bit_errors(decoder, 1.85, 30_000).mean() / 1632 <= 1.3e-3
 
 

@@ -60,8 +60,8 @@ def test_the_binary_design_point_is_just_above_the_published_threshold():
     assert 1.10 < folded.design(Request(Ensemble.regular(Field(2), 3, 6))).ebn0_db < 1.25
 
 
-def test_default_tables_meet_the_goals_on_the_papers_code(shared):
-    decoder = design_decoder(read_code(shared / "codes" / "gf4_816.alist"))
+def test_default_tables_meet_the_goals_on_the_built_in_code():
+    decoder = design_decoder(read_code("gf4-816"))
     assert decoder.tables.message_bits == 9
     assert decoder.tables.table_bytes <= 36_000
     assert np.bitwise_count(errors(decoder, 2.02, 10_000)).mean() / 2 <= 7e-4
