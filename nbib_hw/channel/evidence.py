@@ -19,8 +19,10 @@ def evidence(code: Code, samples: Array, codewords: Array) -> Array:
     """
     agreement = np.where(sent_bits(code, codewords), -samples, samples).clip(-1e30, 1e30)
     agreement /= np.abs(agreement).mean(axis=1, keepdims=True).clip(1e-300)
-    doubt = np.min([np.logaddexp(0, -s * agreement).sum(axis=1) for s in _LLR_SCALES], axis=0)
-    return np.maximum(code.frame_samples * (1 - least_rate(code)) - doubt / math.log(2), 0)
+    equivocation = np.min(
+        [np.logaddexp(0, -s * agreement).sum(axis=1) for s in _LLR_SCALES], axis=0
+    )
+    return np.maximum(code.frame_samples * (1 - least_rate(code)) - equivocation / math.log(2), 0)
 
 
 def least_rate(code: Code) -> float:

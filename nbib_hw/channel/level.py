@@ -105,7 +105,7 @@ class Level:
 
 
 def bpsk_equivocation(variance: float) -> float:
-    """The bits of doubt that a sample of unit amplitude leaves in this noise."""
+    """The equivocation in bits that a sample of unit amplitude leaves in this noise."""
     return float(_equivocation(2 / variance * (1 + math.sqrt(variance) * ndtri(_QUANTILES))))
 
 

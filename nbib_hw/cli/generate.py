@@ -6,14 +6,17 @@ from nbib_hw.channel.frame_format import EMITS
 from nbib_hw.cli.design import add_design_options, design_from, given_design_options
 from nbib_hw.cli.link_options import add_link_options, linked_source
 from nbib_hw.cli.matrix_options import add_matrix_options, note, read_matrix_or_decoder
+from nbib_hw.codes.code import Code
 from nbib_hw.decoder.decoder import Decoder
+from nbib_hw.decoder.kinds import kind_named
+from nbib_hw.design.designer import default_kind
 from nbib_hw.errors import InputError, blaming
 from nbib_hw.flow.datasheet import size_warning
 from nbib_hw.flow.generate import DEFAULT_PREFIX, generate, require_destination
 from nbib_hw.flow.synthesis.choices import fit_warning
 from nbib_hw.flow.synthesis.devices import DEVICES
 from nbib_hw.flow.synthesis.fill import cores_that_fit
-from nbib_hw.rtl.architectures import ARCHITECTURES, architecture_for
+from nbib_hw.rtl.architectures import ARCHITECTURES, architecture_for, kinds_run_by
 from nbib_hw.rtl.stream.top import require_stream_sizes
 
 
@@ -77,7 +80,7 @@ def run(args: argparse.Namespace) -> None:
         source = linked_source(source, args)
         if isinstance(source, Decoder) and (given := given_design_options(args)):
             raise InputError(f"{given[0]} is for a matrix, and this decoder is already designed")
-        decoder = source if isinstance(source, Decoder) else design_from(source, args)
+        decoder = source if isinstance(source, Decoder) else _designed(source, args)
         architecture_for(decoder.tables, args.architecture)
         if too_large := fit_warning(decoder, args.clocks_per_row):
             note(too_large)
@@ -100,3 +103,12 @@ def run(args: argparse.Namespace) -> None:
     )
     if not too_large and (warning := size_warning(manifest)):
         note(warning)
+
+
+def _designed(code: Code, args: argparse.Namespace) -> Decoder:
+    """A core that runs one kind of tables implies it. A misfit is refused before design."""
+    if args.architecture and len(kinds := kinds_run_by(args.architecture)) == 1:
+        args.design_tables = args.design_tables or kinds[0]
+    kind = kind_named(args.design_tables or default_kind(code.field.q))
+    architecture_for(kind.tables, args.architecture)
+    return design_from(code, args)

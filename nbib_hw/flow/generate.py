@@ -103,7 +103,7 @@ def _describe(
     """The manifest, but for its checksums."""
     verilog, decoder_file = _design_files(prefix)
     members = {"clk": In(1), "rst": In(1), **component.signature.members}
-    memories = sorted(exported.memories.items(), key=lambda m: (m[0].lanes > 0, m[0].name))
+    memories = sorted(exported.memories.items(), key=lambda m: (m[0].segments > 0, m[0].name))
     return Manifest(
         generator=f"nbib-hw {version('nbib-hw')}",
         top=exported.top,
@@ -119,11 +119,11 @@ def _describe(
         memories=[
             {
                 "name": memory.name,
-                "kind": "ram" if memory.lanes else "rom",
+                "kind": "ram" if memory.segments else "rom",
                 "depth": int(memory.depth),
                 "width": int(memory.width),
                 "read_ports": memory.read_ports,
-                "write_lanes": int(memory.lanes),
+                "write_lanes": int(memory.segments),
                 "count": count,
             }
             for memory, count in memories

@@ -23,13 +23,13 @@ MAX_PREFIX_LENGTH = 40
 
 @dataclass(frozen=True)
 class BlockMemory:
-    """A ROM or RAM module. `lanes` counts a RAM's write enables, and is 0 for a ROM."""
+    """A ROM or RAM module. `segments` counts a RAM's write enables, and is 0 for a ROM."""
 
     name: str
     depth: int
     width: int
     read_ports: int = 1
-    lanes: int = 0
+    segments: int = 0
 
 
 @dataclass(frozen=True)
@@ -90,11 +90,11 @@ class _Library(ModuleLibrary):
         self.memories[memory] += 1
         return module
 
-    def ram(self, depth: int, lane_width: int, lanes: int) -> str:
-        name = f"ram_{depth}x{lanes}x{lane_width}"
+    def ram(self, depth: int, segment_width: int, segments: int) -> str:
+        name = f"ram_{depth}x{segments}x{segment_width}"
         module = f"{self._prefix}_{name}"
-        self.memory_modules[module] = _ram_module(module, depth, lane_width, lanes)
-        self.memories[BlockMemory(name, depth, lane_width * lanes, lanes=lanes)] += 1
+        self.memory_modules[module] = _ram_module(module, depth, segment_width, segments)
+        self.memories[BlockMemory(name, depth, segment_width * segments, segments=segments)] += 1
         return module
 
     def block(
@@ -200,19 +200,19 @@ endmodule
 """
 
 
-def _ram_module(module: str, depth: int, lane_width: int, lanes: int) -> str:
-    address, word = f"[{address_bits(depth) - 1}:0]", f"[{lanes * lane_width - 1}:0]"
+def _ram_module(module: str, depth: int, segment_width: int, segments: int) -> str:
+    address, word = f"[{address_bits(depth) - 1}:0]", f"[{segments * segment_width - 1}:0]"
     writes = "".join(
-        f"    if (write_enable[{lane}]) "
-        f"words[write_address][{lane * lane_width} +: {lane_width}] <= write_data;\n"
-        for lane in range(lanes)
+        f"    if (write_enable[{segment}]) "
+        f"words[write_address][{segment * segment_width} +: {segment_width}] <= write_data;\n"
+        for segment in range(segments)
     )
     return f"""\
 module {module} (
   input wire clk,
-  input wire [{lanes - 1}:0] write_enable,
+  input wire [{segments - 1}:0] write_enable,
   input wire {address} write_address,
-  input wire [{lane_width - 1}:0] write_data,
+  input wire [{segment_width - 1}:0] write_data,
   input wire {address} read_address,
   output reg {word} read_data
 );

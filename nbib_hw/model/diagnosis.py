@@ -104,8 +104,8 @@ class Diagnosis:
         if none_decodes and level.is_noise:
             return "no signal: no frame decodes, and the samples look like noise alone"
         if is_off:
-            doubt = "; or there is no signal" if none_decodes and level.may_be_noise else ""
-            return _amplitude_note(level, abs(scale.unit)) + doubt
+            or_noise = "; or there is no signal" if none_decodes and level.may_be_noise else ""
+            return _amplitude_note(level, abs(scale.unit)) + or_noise
         if scale.kind == "llr" and share_decoded < 0.9 and self._gains_by(measured):
             return (
                 "frames that fail decode at another amplitude, so these are not LLRs at their true "

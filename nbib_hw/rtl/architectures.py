@@ -18,13 +18,16 @@ ARCHITECTURES: dict[str, Callable[[Decoder, FrameFormat, int | None], Core]] = {
 }
 
 
+def kinds_run_by(architecture: str) -> list[str]:
+    return [name for name, kind in KINDS.items() if architecture in kind.tables.architectures]
+
+
 def architecture_for(tables: Tables | type[Tables], asked: str | None) -> str:
     if asked is None or asked in tables.architectures:
         return asked or tables.architectures[0]
     if asked not in ARCHITECTURES:
         raise InputError(f"'{asked}' is no architecture: choose from {', '.join(ARCHITECTURES)}")
-    suited = [name for name, kind in KINDS.items() if asked in kind.tables.architectures]
     raise InputError(
         f"the {asked} core does not run {tables.kind} tables; use --architecture "
-        f"{tables.architectures[0]}, or design with --tables {' or '.join(suited)}"
+        f"{tables.architectures[0]}, or design with --tables {' or '.join(kinds_run_by(asked))}"
     )

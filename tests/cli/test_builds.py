@@ -45,3 +45,14 @@ def test_a_core_too_large_for_any_device_is_warned_of_with_one_that_fits():
     decoder = design_decoder(construct_code(16, 96, 3, 24), "element")
     assert "will fit no ECP5" in fit_warning(decoder) and "--tables trellis" in fit_warning(decoder)
     assert fit_warning(small_decoder("element")) is None
+
+
+@pytest.mark.slow
+def test_the_edge_core_implies_its_tables_and_refuses_others(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write_alist(construct_code(2, 12, 2, 4), "h.alist")
+    command = ["generate", "h.alist", "--architecture", "edge", "-o", "decoder"]
+    assert main([*command, "--tables", "folded"]) == 1
+    assert "design with --tables trellis" in capsys.readouterr().err
+    assert main(command) == 0
+    assert read_manifest("decoder").parameters["tables"] == "trellis"

@@ -25,7 +25,7 @@ class ModuleLibrary(ABC):
         """Ports `clk`, `address_<i>` and `word_<i>`; two clocks of latency."""
 
     @abstractmethod
-    def ram(self, depth: int, lane_width: int, lanes: int) -> str:
+    def ram(self, depth: int, segment_width: int, segments: int) -> str:
         """Port `clk` and those of `Ram`."""
 
     @abstractmethod
