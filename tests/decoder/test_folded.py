@@ -64,7 +64,8 @@ def test_damaged_arrays_are_refused(name, damage):
     ids=["GF(16)", "GF(256)", "samples", "classes", "absurd"],
 )
 def test_large_tables_are_refused_with_their_size(q, sample_bits, classes, cause):
-    with pytest.raises(InputError, match=rf"would take [\d,]+ kB.*{cause}.*--tables element"):
+    other = "trellis" if q > 64 else "element"
+    with pytest.raises(InputError, match=rf"would take [\d,]+ kB.*{cause}.*--tables {other}"):
         require_feasible(NodeShape(Field(q), sample_bits, 6, 3), classes)
 
 

@@ -21,12 +21,13 @@ pytestmark = pytest.mark.slow
 
 SIZES = {"folded": {"classes": 8}, "element": {}, "paper": SMALL | {"iterations": 12}}
 CASES = [("folded", 2), ("folded", 4), ("element", 4), ("paper", 4)]
+TRELLIS = ("trellis", 16)
 
 
 @cache
 def punctured_decoder(kind, q):
     code = construct_code(q, 96, 3, 6, seed=1).with_link(punctured="0-15", shortened="90-95")
-    return design_decoder(code, kind, ebn0_db=2.5, **SIZES[kind])
+    return design_decoder(code, kind, ebn0_db=2.5, **SIZES.get(kind, {}))
 
 
 def frames_with_and_without_codewords(decoder, frames, ebn0_db):
@@ -44,6 +45,16 @@ def test_the_zero_word_fails_as_often_as_random_ones(kind, q):
     zero = Engine(decoder).decode(of_zeros).symbols.any(axis=1).sum()
     assert 100 < random < 1000
     assert zero == pytest.approx(random, rel=0.02)
+
+
+def test_trellis_tables_hardly_favour_the_zero_word():
+    # Their pairs start from the best symbol, which in a tie is the lowest.
+    decoder = punctured_decoder(*TRELLIS)
+    words, samples, of_zeros = frames_with_and_without_codewords(decoder, 2000, 2.6)
+    random = (Engine(decoder).decode(samples).symbols != words).any(axis=1).sum()
+    zero = Engine(decoder).decode(of_zeros).symbols.any(axis=1).sum()
+    assert 100 < random < 1000
+    assert zero == pytest.approx(random, rel=0.1)
 
 
 def test_paper_tables_recover_a_punctured_zero_as_often_as_other_values():
@@ -66,7 +77,7 @@ def test_sent_symbols_err_alike_whatever_the_codeword(kind, q):
     assert differing.mean() <= (0.01 if kind == "element" and q > 2 else 0)
 
 
-@pytest.mark.parametrize(("kind", "q"), CASES)
+@pytest.mark.parametrize(("kind", "q"), [*CASES, TRELLIS])
 def test_an_erasure_moves_no_other_symbol_of_its_row(kind, q):
     decoder, rng = punctured_decoder(kind, q), np.random.default_rng(0)
     nodes, last = nodes_for(decoder.tables), decoder.tables.sets - 1

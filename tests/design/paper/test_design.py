@@ -112,7 +112,7 @@ def test_the_seed_alone_decides_the_tables():
         (16, {"product_size": 8}, r"--product-size in GF\(16\) must be from 16"),
         (4, {"sum_size": 8192, "product_size": 8192}, r"tables of [\d,.]+ MB.*--tables folded"),
         (64, {}, r"tables of [\d,.]+ MB.*minutes.*--tables element"),
-        (256, {}, "choose smaller alphabets.*sum-product"),
+        (256, {}, "choose smaller alphabets.*--tables trellis"),
     ],
 )
 def test_impossible_requests_are_refused(q, options, cause):

@@ -18,7 +18,7 @@ def test_the_b2a_code_comes_near_sum_product_with_five_bit_costs(shared):
     tables = decoder.tables
     assert tables.parameters() == {"element_bits": 3, "pairs": 8}
     assert tables.sample_costs.max() < tables.thresholds[-1] < tables.costs[-1] == 31
-    # Sum-product fails on 1 frame in 170 at 0.25 dB less.
+    # Sum-product fails on 1 frame in 730 at 2.0 dB, and a factor of 2 is 0.09 dB.
     assert np.count_nonzero(bit_errors(decoder, 2.05, 10_000)) <= 45
 
 
@@ -26,7 +26,7 @@ def test_the_b2a_code_comes_near_sum_product_with_five_bit_costs(shared):
 def test_long_rows_come_near_sum_product():
     decoder = design_decoder(construct_code(16, 576, 3, 24, seed=1), "trellis")
     assert decoder.tables.pairs == 4
-    # Sum-product fails on 1 frame in 50 at 0.25 dB less.
+    # Sum-product fails on 1 frame in 410 at 4.0 dB, and a factor of 4 is 0.1 dB.
     assert np.count_nonzero(bit_errors(decoder, 4.05, 3000)) <= 25
 
 
