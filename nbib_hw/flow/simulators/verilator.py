@@ -44,7 +44,10 @@ def build(sources: Mapping[str, bytes], macros: Mapping[str, object], trace: boo
         run_verilator(options, work)
         parts = ["verilated", "verilated_threads", *(["verilated_vcd_c"] if trace else [])]
         runtime = [_runtime_object(part, compiler, toolchain) for part in parts]
-        commands = [[*compiler, f"-DVM_TRACE={trace:d}", "-c", *unit] for unit in _units(work)]
+        commands = []
+        for level, unit in _units(work):
+            command = [*compiler, f"-DVM_TRACE={trace:d}", level]
+            commands.append([*command, "-include", str(_header(command, toolchain)), "-c", unit])
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(lambda command: run_tool(command, work), commands))
         run_tool([*compiler, *sorted(work.glob("unit_*.o")), *runtime, "-o", "harness"], work)
@@ -75,6 +78,17 @@ def _runtime_object(part: str, compiler: list[str], toolchain: object) -> Path:
         return [f"{part}.o"]
 
     return cached_build({}, (part, toolchain, _FAST), compile_in) / f"{part}.o"
+
+
+def _header(command: list[str], toolchain: object) -> Path:
+    """Verilator's header, precompiled: reading it takes longer than compiling a small design."""
+
+    def compile_in(work: Path) -> list[str]:
+        run_tool([*command, "-x", "c++-header", "runtime.h", "-o", "runtime.h.gch"], work)
+        return ["runtime.h", "runtime.h.gch"]
+
+    header = {"runtime.h": b'#include "verilated.h"\n'}
+    return cached_build(header, (command, toolchain), compile_in) / "runtime.h"
 
 
 def _units(work: Path) -> Iterator[tuple[str, str]]:
