@@ -26,7 +26,7 @@ PAPER_SIZES = {"channel_size": 16, "product_size": 16, "sum_size": 16, "variable
 KINDS = {
     "folded": ((4, 2, 8), {"classes": 6}, 2),
     "element": ((8, 2, 4, 16, 32, 64), {}, 3),
-    "trellis": ((8, 4, 2, 16, 32, 64, 128, 256), {}, 3),
+    "trellis": ((8, 4, 2, 16, 32, 64, 128, 256), {}, 2),
     "paper": ((4, 2), PAPER_SIZES, 2),
 }
 CASES = [

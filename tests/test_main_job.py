@@ -6,6 +6,8 @@ import pytest
 import nbib_hw as nbib
 from tests.support import assert_same_decoding
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def decoder(shared):

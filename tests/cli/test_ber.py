@@ -14,6 +14,8 @@ from nbib_hw.files.matrices.alist import write_alist
 from nbib_hw.model.rates.file import read_points
 from tests.support import small_decoder
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):

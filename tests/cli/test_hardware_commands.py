@@ -19,6 +19,8 @@ from tests.flow_support import (
     tiny_folder,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def workspace(tmp_path, monkeypatch):

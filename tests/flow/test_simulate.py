@@ -24,6 +24,8 @@ from tests.flow_support import (
 )
 from tests.support import assert_same_decoding
 
+pytestmark = pytest.mark.slow
+
 
 def received(frames):
     return transmit(tiny_decoder().code, frames, 1.5, np.random.default_rng(0))[1]

@@ -17,6 +17,8 @@ from tests.flow_support import (
 )
 from tests.support import small_decoder
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def folder(tmp_path):
@@ -34,7 +36,6 @@ def test_a_fresh_folder_passes_in_several_rounds(options, monkeypatch):
     assert result.ebn0_db == (design - 0.5, design + 1.5)
 
 
-@pytest.mark.slow
 @needs_icarus
 def test_it_passes_under_icarus():
     assert verify(tiny_folder(), simulator="icarus").fresh_frames == 2

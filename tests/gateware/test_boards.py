@@ -19,6 +19,8 @@ from nbib_hw.model.rates.file import read_points
 from sim.virtual_board import virtual_board
 from tests.support import small_decoder
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

@@ -3,7 +3,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import nbib_hw
+
+pytestmark = pytest.mark.slow
 
 CALLER = """
 from nbib_hw.kernels.compiling import compiled

@@ -3,6 +3,8 @@ import pytest
 from sim.cocotb_bench import PATTERNS, run
 from tests.flow_support import SEVERAL_CORES, needs_icarus, tiny_folder
 
+pytestmark = pytest.mark.slow
+
 
 @needs_icarus
 @pytest.mark.parametrize("options", [{}, SEVERAL_CORES], ids=["one core", "several cores"])

@@ -10,6 +10,8 @@ from sim.reproduce_paper import lead_on_printed, main
 from tests.paper_support import small_paper_decoder
 from tests.support import small_decoder
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_script_draws_prints_and_takes_up_earlier_counts(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -21,6 +21,8 @@ from nbib_hw.model.engine.driver import Engine
 from nbib_hw.model.golden.folded import Nodes
 from tests.folded_support import random_tables
 
+pytestmark = pytest.mark.slow
+
 
 def errors(decoder, ebn0_db, frames):
     codewords, received = transmit(decoder.code, frames, ebn0_db, np.random.default_rng(0))

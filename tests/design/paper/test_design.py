@@ -13,6 +13,8 @@ from nbib_hw.model.golden.paper import Nodes
 from tests.paper_support import SMALL, small_paper_decoder
 from tests.support import irregular_code
 
+pytestmark = pytest.mark.slow
+
 
 def received(decoder, frames, ebn0_db):
     words, samples = transmit(decoder.code, frames, ebn0_db, np.random.default_rng(5))

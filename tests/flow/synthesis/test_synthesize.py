@@ -20,6 +20,8 @@ from nbib_hw.flow.synthesis.synthesize import synthesize, work_folder
 from nbib_hw.flow.verify import ConformanceError, verify
 from tests.support import small_decoder
 
+pytestmark = pytest.mark.slow
+
 
 def tiny():
     return small_decoder("element", q=2, n=12, dv=2, dc=3)

@@ -15,6 +15,8 @@ from nbib_hw.model.baselines.likelihoods import sample_reader
 from nbib_hw.model.rates.measure import measure_error_rates
 from tests.support import assert_same_decoding, irregular_code
 
+pytestmark = pytest.mark.slow
+
 
 def decode(baseline, samples, ebn0_db):
     return baseline.decode(samples, baseline.reader(ebn0_db))

@@ -29,6 +29,7 @@ def test_an_index_gives_the_posterior_that_is_counted_for_it(tables):
 
     values = nodes_for(decoder.tables).channel(decoder.sampling.quantize(samples))
     _, first, index = np.unique(values, axis=0, return_index=True, return_inverse=True)
+    index = index.ravel()  # numpy 2.0.0 adds an axis
     np.testing.assert_array_equal(posteriors, posteriors[first][index])
     counts = np.zeros((len(first), 4))
     np.add.at(counts, (index, symbols), 1)

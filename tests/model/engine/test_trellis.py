@@ -4,6 +4,8 @@ from nbib_hw.codes.construction import construct_code
 from tests.element_support import assert_engine_is_exact, random_decoder
 from tests.support import irregular_code
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     "q, pairs",

@@ -11,6 +11,8 @@ from nbib_hw.model.rates import workers
 from nbib_hw.model.rates.measure import measure_error_rates
 from tests.support import small_decoder
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 LOOPBACK = "127.0.0.1"

@@ -8,6 +8,8 @@ from nbib_hw.flow.harness import run_packets
 from nbib_hw.flow.packets import Packet, expected_frames
 from tests.support import irregular_code, noisy_samples, small_decoder
 
+pytestmark = pytest.mark.slow
+
 CODES = {
     "short": lambda: construct_code(4, 32, 2, 4),
     "dense": lambda: construct_code(2, 32, 3, 16),
@@ -16,7 +18,6 @@ CODES = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", CODES)
 def test_nine_clocks_in_ten_take_an_edge_and_the_latency_bound_holds(name, tmp_path):
     decoder = design_decoder(CODES[name](), "trellis", ebn0_db=3)

@@ -11,6 +11,8 @@ from nbib_hw.rtl.element.decision import ElementDecisionNode
 from nbib_hw.rtl.element.variable import ElementChannelNode, ElementVariableNode
 from tests.support import run_pipeline, small_decoder
 
+pytestmark = pytest.mark.slow
+
 ROWS = 12
 
 

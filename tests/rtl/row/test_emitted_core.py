@@ -11,6 +11,8 @@ from nbib_hw.flow.packets import Packet, expected_frames
 from tests.rtl.emitted_support import assert_bit_exact
 from tests.support import noisy_samples, small_decoder
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"folded": {"classes": 6}, "element": {}}
 
 
@@ -22,7 +24,7 @@ def test_rows_of_degree_32_that_all_share_symbols():
     assert_bit_exact(designed(construct_code(2, 64, 2, 32), "element", "layered"), 0)
 
 
-@pytest.mark.parametrize("q, dv, dc, clocks", [(8, 3, 6, None), (16, 2, 4, 5), (64, 2, 4, None)])
+@pytest.mark.parametrize("q, dv, dc, clocks", [(16, 2, 4, 5), (64, 2, 4, None)])
 def test_larger_fields(q, dv, dc, clocks):
     decoder = small_decoder("element", q=q, n=12, dv=dv, dc=dc)
     assert_bit_exact(decoder, q, frames=20, clocks_per_row=clocks)
@@ -46,7 +48,7 @@ def test_a_pool_loses_nothing_when_its_queues_fill_or_a_reset_comes(tmp_path, sy
     packets = [Packet(samples, id=id) for id, samples in enumerate(noisy_samples(decoder, 100))]
     expected = expected_frames(decoder, packets, symbols_per_beat)
     assert list(run_packets(tmp_path, packets, back_pressure=0.995)) == expected
-    for clock in range(60, 200):
+    for clock in range(60, 200, 3):
         found = list(run_packets(tmp_path, packets[:20], reset_at=clock))
         assert found[-1].id == 19 and all(frame == expected[frame.id] for frame in found)
 

@@ -8,6 +8,8 @@ from nbib_hw import StreamDecoder, construct_code, design_decoder, encode, infor
 from nbib_hw.rtl.stream.layouts import SETTINGS
 from tests.rtl.stream_bench import run_packets
 
+pytestmark = pytest.mark.slow
+
 THREE_ITERATIONS = SETTINGS.const({"limit": 3, "no_early_stop": 1}).as_bits()
 
 

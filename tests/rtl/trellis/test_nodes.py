@@ -12,6 +12,8 @@ from nbib_hw.model.golden.trellis import Nodes
 from nbib_hw.rtl.trellis import TrellisCheckNode
 from tests.element_support import tables_by_eye
 
+pytestmark = pytest.mark.slow
+
 
 def packed(message, bits):
     return int(message[0]) | sum(int(g) << bits + 3 * i for i, g in enumerate(message[1:]))
