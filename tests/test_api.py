@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import nbib_hw
 from nbib_hw.cli.main import main
@@ -18,6 +19,7 @@ def test_every_public_name_is_documented():
     assert all(hasattr(nbib_hw, name) for name in nbib_hw.__all__)
 
 
+@pytest.mark.slow
 def test_the_commands_take_messages_through_a_decoder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     messages = np.random.default_rng(0).integers(0, 4, (5, 408))

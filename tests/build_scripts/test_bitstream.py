@@ -37,6 +37,7 @@ def build(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("board", "design", "chip", "mhz"),
     [

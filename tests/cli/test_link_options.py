@@ -20,11 +20,13 @@ def files(tmp_path_factory):
     return str(matrix), str(decoder)
 
 
+@pytest.mark.slow
 def test_the_decoder_file_keeps_the_link(files):
     code = load_decoder(files[1]).code
     assert (code.bit_order, code.punctured, code.shortened) == ("msb", (0, 1, 9), (20, 22))
 
 
+@pytest.mark.slow
 def test_counts_for_another_link_are_not_mixed_in(files, tmp_path, capsys):
     run = ["--ebn0", "3", "--max-frames", "50", "-o", str(tmp_path / "counts.csv")]
     assert main(["ber", files[1], *run]) == 0

@@ -83,6 +83,7 @@ def test_info_counts_only_sent_columns_in_the_rate(nbib):
     assert "3 columns: 9-11" in nbib("info", FILES / "punctured.qc")[0]
 
 
+@pytest.mark.slow
 def test_a_decoder_stands_for_its_matrix(nbib):
     decoder = small_decoder("element")
     save_decoder(decoder, "d.npz")

@@ -68,6 +68,7 @@ def test_a_frame_has_the_sent_bits_in_order_with_the_noise_of_their_rate():
     assert noise.var() == pytest.approx(36 / (2 * (MOTHER.k - 4)) / 10**0.3, rel=0.01)
 
 
+@pytest.mark.slow
 def test_sum_product_recovers_what_is_not_sent():
     code = MOTHER.with_link(bit_order="msb", punctured="44-47", shortened="0-3")
     [point] = measure_error_rates(Baseline(code), 6, max_frames=200, workers=1)

@@ -10,6 +10,7 @@ from nbib_hw.design.designer import DesignWarning, design_decoder
 from nbib_hw.errors import InputError
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q, kind", [(2, "folded"), (8, "element")])
 def test_the_default_kind_follows_the_field(q, kind):
     assert design_decoder(construct_code(q, 12, 2, 4), ebn0_db=3).tables.kind == kind

@@ -41,6 +41,7 @@ def test_a_mutant_differs_in_one_line_and_has_its_checksum(tmp_path):
     assert not altered_files(folder, read_manifest(folder))
 
 
+@pytest.mark.slow
 @needs_icarus
 def test_a_fault_counts_as_caught_and_broken_verilog_does_not():
     lines = (tiny_folder() / "nbib_decoder.v").read_text().split("\n")

@@ -1,9 +1,11 @@
+import pytest
 from scipy.special import ndtr
 
 from nbib_hw.design.paper.threshold import find_threshold
 from tests.paper_support import SMALL
 
 
+@pytest.mark.slow
 def test_the_binary_3_6_ensemble_is_just_above_its_sum_product_threshold():
     found = find_threshold(2, 3, 6, sample_bits=7, **dict.fromkeys(SMALL, 64))
     assert 1.10 < found.ebn0_db <= 1.13

@@ -23,6 +23,7 @@ CODES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name, pairs", [("regular", 1), ("regular", 8), ("irregular", 4)])
 def test_evolution_foretells_the_errors_of_a_long_code(name, pairs):
     code, sampling, rng = CODES[name](), Sampling(5, 0.15), np.random.default_rng(0)

@@ -42,6 +42,7 @@ def test_an_index_stays_finite_without_noise():
     assert np.isfinite(index_reader(small_decoder("element"), 0.01)(samples)).all()
 
 
+@pytest.mark.slow
 def test_too_many_sample_combinations_are_refused():
     decoder = small_decoder("element", q=8, sample_bits=8)
     with pytest.raises(InputError, match=r"2\^24 combinations"):

@@ -14,6 +14,7 @@ def test_the_engine_equals_the_golden_model_in_every_field(q):
     assert_engine_is_exact(random_decoder(construct_code(q, 8, 2, 4), seed=q))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flooding", [False, True])
 @pytest.mark.parametrize(("element_bits", "sample_bits"), [(2, 2), (4, 5), (5, 8)])
 def test_the_engine_equals_the_golden_model_on_irregular_codes(flooding, element_bits, sample_bits):

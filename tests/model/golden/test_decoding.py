@@ -38,6 +38,7 @@ def one_row_at_a_time(decoder, samples, limit):
     return word.tolist(), False, limit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("schedule", ["layered", "flooding"])
 def test_batches_follow_the_rule_as_stated(schedule):
     decoder = design_decoder(

@@ -69,6 +69,7 @@ def test_decoders_share_their_noise_and_points_and_blocks_do_not(baseline):
     assert (frames(second, 0, 1)[0] != codewords[0]).any()
 
 
+@pytest.mark.slow
 def test_a_run_in_many_steps_writes_the_same_files(baseline, tmp_path):
     def run(name, levels, **options):
         files = tmp_path / f"{name}.csv", tmp_path / f"{name}.npy"

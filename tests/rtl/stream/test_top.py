@@ -23,6 +23,7 @@ def setting(limit, early_stop=True):
     return SETTINGS.const({"limit": limit, "no_early_stop": not early_stop}).as_bits()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sizes", SIZES)
 def test_stalled_streams_give_the_model_in_order(decoder, sizes):
     samples = noisy_samples(decoder, 9, ebn0_db=(-6, 4))
