@@ -4,14 +4,17 @@ LOWEST_VENV ?= build/lowest-venv
 BIN = $(VENV)/bin
 PYTEST_ARGS ?= -n auto --dist loadfile
 
-.PHONY: demo test test-lowest check lint mutants proofs benchmark
+.PHONY: demo test test-long test-lowest check lint mutants proofs benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/nbib generate gf4-816 -o build/demo
 	$(BIN)/nbib verify build/demo
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not long"
+
+test-long: $(VENV)/.test
+	$(BIN)/python -m pytest $(PYTEST_ARGS) -m long
 
 # The whole suite, at the lowest versions that pyproject.toml allows.
 test-lowest: $(VENV)/.lowest
@@ -20,7 +23,7 @@ test-lowest: $(VENV)/.lowest
 	$(LOWEST_VENV)/bin/python -m pytest $(PYTEST_ARGS)
 
 check: lint
-	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not slow"
+	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not slow and not long"
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -27,12 +27,14 @@ def received(decoder, levels_db, frames_each):
     )
 
 
+@pytest.mark.long
 def test_small_tables_beat_the_paper(decoder):
     assert decoder.tables.table_bytes <= 36_000 and decoder.tables.message_bits == 9
     [point] = nbib.measure_error_rates(decoder, 2.02, frame_errors=100)
     assert point.ber <= 7e-4
 
 
+@pytest.mark.long
 def test_the_verilog_equals_the_model_on_2000_frames(decoder, folder):
     samples = received(decoder, np.linspace(1.0, 3.0, 20), 100)
     found = nbib.simulate(folder, samples)
@@ -41,6 +43,7 @@ def test_the_verilog_equals_the_model_on_2000_frames(decoder, folder):
     assert not decoder.code.syndromes(found.symbols[found.ok]).any()
 
 
+@pytest.mark.long
 def test_an_iteration_takes_at_most_500_clocks(decoder, folder):
     found = nbib.simulate(folder, received(decoder, [1.7], 100))
     assert found.cycles <= 500 * found.iterations.sum()

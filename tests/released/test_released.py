@@ -65,6 +65,7 @@ def test_a_folder_verifies_and_simulates_to_the_clock(name, capsys):
     assert contents(Path(name)) == before
 
 
+@pytest.mark.long
 @pytest.mark.slow
 @needs_icarus
 def test_a_folder_verifies_under_icarus(capsys):

@@ -52,6 +52,7 @@ def test_the_error_rate_of_the_public_gf4_code(decoder, shared):
     assert bit_errors(replace(decoder, schedule=schedule), 1.85, 30_000).mean() / 1632 <= 1.3e-3
 
 
+@pytest.mark.long
 def test_gf64_comes_near_sum_product(shared):
     code = read_code(shared / "codes" / "LDPC_N576_K288_GF64_d1_exp.alist", coefficients="exp")
     # Sum-product fails on one frame in 600 at 0.1 dB less.
@@ -74,6 +75,7 @@ def test_any_design_point_gives_a_good_decoder(decoder, asked, low, high, works_
     assert np.count_nonzero(bit_errors(found, works_at, 1000)) <= 10
 
 
+@pytest.mark.long
 def test_long_rows_leave_no_floor():
     decoder = design_decoder(construct_code(2, 1024, 4, 32), "element")
     assert not bit_errors(decoder, 5.0, 4000).any()

@@ -100,6 +100,7 @@ def test_any_requested_design_point_gives_a_useful_decoder(requested, used):
     assert errors(decoder, 3.2, 300).any(axis=1).mean() < 0.03
 
 
+@pytest.mark.long
 def test_the_number_of_threads_does_not_change_the_tables():
     script = (
         "from tests.support import small_decoder; from nbib_hw.decoder.file import fingerprint;"

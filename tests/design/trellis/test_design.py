@@ -11,6 +11,7 @@ from nbib_hw.files.matrices.writing import write_alist
 from tests.element_support import bit_errors
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_b2a_code_comes_near_sum_product_with_five_bit_costs(shared):
     code = read_code(shared / "beidou" / "bcnav2_96_48.alist", coefficients="poly")

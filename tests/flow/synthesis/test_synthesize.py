@@ -27,6 +27,7 @@ def tiny():
     return small_decoder("element", q=2, n=12, dv=2, dc=3)
 
 
+@pytest.mark.long
 def test_an_element_core_routes_and_its_netlist_passes_the_vectors(tmp_path, capsys):
     # Long enough that the memories become block RAMs.
     manifest = generate(small_decoder("element", n=300, dv=2, dc=3), tmp_path / "with space")
@@ -69,6 +70,7 @@ open("timing.json", "w").write('{"fmax": {"clk": {"achieved": 123.0}}}')
     assert place_and_route(tmp_path, Netlist(tmp_path / "empty.json", "top"), []) == {"clk": 123}
 
 
+@pytest.mark.long
 def test_xilinx_figures_are_labelled_as_an_estimate(tmp_path, capsys):
     generate(tiny(), tmp_path)
     assert main(["synth", str(tmp_path), "--device", "xc7"]) == 0
@@ -76,6 +78,7 @@ def test_xilinx_figures_are_labelled_as_an_estimate(tmp_path, capsys):
     assert "estimate" in report and "LUTs" in report and "MHz" not in report
 
 
+@pytest.mark.long
 def test_fill_stops_below_the_devices_size(monkeypatch):
     small = replace(DEVICES["ecp5-25f"], capacity=Resources(4000, 4000, 56))
     monkeypatch.setitem(DEVICES, "ecp5-25f", small)

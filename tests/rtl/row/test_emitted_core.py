@@ -20,10 +20,12 @@ def designed(code, kind, schedule):
     return design_decoder(code, kind, schedule=schedule, ebn0_db=3, iterations=8, **SMALL[kind])
 
 
+@pytest.mark.long
 def test_rows_of_degree_32_that_all_share_symbols():
     assert_bit_exact(designed(construct_code(2, 64, 2, 32), "element", "layered"), 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("q, dv, dc, clocks", [(16, 2, 4, 5), (64, 2, 4, None)])
 def test_larger_fields(q, dv, dc, clocks):
     decoder = small_decoder("element", q=q, n=12, dv=dv, dc=dc)
@@ -53,6 +55,7 @@ def test_a_pool_loses_nothing_when_its_queues_fill_or_a_reset_comes(tmp_path, sy
         assert found[-1].id == 19 and all(frame == expected[frame.id] for frame in found)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", SMALL)
 def test_the_built_in_code_takes_a_row_on_every_clock(kind, tmp_path):
     decoder = design_decoder(read_code("gf4-816"), kind, ebn0_db=1.5)
